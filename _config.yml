@@ -1,0 +1,37 @@
+title: vaxgames
+author: The vaxgames contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", _build, benchmarks, code, data, dist, scripts, tests]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+html:
+  home_page_in_navbar: true
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - vaxgames._sphinx
+  config:
+    bibtex_reference_style: author_year
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    language: en
+    myst_heading_anchors: 3
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    # Tables come as Markdown for the book, where they take a label, and as HTML for JupyterLab.
+    nb_mime_priority_overrides: [[html, text/markdown, 5]]
+    nb_render_markdown_format: myst
+    # Figures keep the numbers that their papers gave them.
+    numfig: false

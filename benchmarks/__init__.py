@@ -1,0 +1,1 @@
+"""Speed against stated baselines. `make bench` runs it."""

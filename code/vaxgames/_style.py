@@ -1,0 +1,40 @@
+"""The one plot style of the book and the command line, on Okabe and Ito's colour-blind-safe palette."""
+
+from typing import Any
+
+from cycler import cycler
+
+COLOURS = {
+    # Strategies. These keep their colour on every page, and nothing else takes it.
+    "nash": "#D55E00",
+    "optimum": "#0072B2",
+    "preventive": "#0072B2",
+    "none": "#767676",
+    # Everything else.
+    "threshold": "#009E73",
+    "paper": "#CC79A7",
+    "data": "#000000",
+    "green": "#009E73",
+    "sky": "#56B4E9",
+    "amber": "#E69F00",
+    "purple": "#CC79A7",
+    "ink": "#222222",
+}
+
+STYLE: dict[Any, Any] = {
+    "figure.figsize": (7.2, 3.2),
+    "figure.dpi": 170,
+    "figure.constrained_layout.use": True,
+    # An opaque background keeps a figure legible on a dark page.
+    "figure.facecolor": "white",
+    "font.size": 9.5,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=[COLOURS[name] for name in ("ink", "green", "amber", "sky", "purple")]),
+    "lines.linewidth": 1.7,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "image.cmap": "viridis",
+}

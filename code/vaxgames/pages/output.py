@@ -1,0 +1,58 @@
+"""Notebook output that reads well both in the built book and in JupyterLab."""
+
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+
+from vaxgames._ledger import scientific
+from vaxgames._style import STYLE
+
+__all__ = ["glue", "scientific", "table", "use_style"]
+
+GLUE_PREFIX = "application/papermill.record/"
+
+
+def show(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:
+    # Imported late: the plain install has no Jupyter in it.
+    from IPython.display import display
+
+    display(bundle, raw=True, metadata=metadata)
+
+
+def use_style() -> None:
+    """Draw every later figure in the book's style."""
+    from IPython import get_ipython
+
+    if shell := get_ipython():
+        # Switching the backend on resets the style, so it comes first. Cropping would draw each figure twice.
+        shell.run_line_magic("matplotlib", "inline")
+        shell.run_line_magic("config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}")
+    mpl.rcParams.update(STYLE)
+
+
+def glue(**texts: str) -> None:
+    """Offer formatted numbers to the page's prose, which quotes them with the ``glue:text`` role."""
+    for name, text in texts.items():
+        if not isinstance(text, str):
+            raise TypeError(f"format {name} as a string before gluing it")
+        show({GLUE_PREFIX + "text/plain": repr(str(text))}, {"scrapbook": {"name": name, "mime_prefix": GLUE_PREFIX}})
+
+
+def table(frame: pd.DataFrame, caption: str, *, label: str | None = None) -> None:
+    """Show a table, without its index. Cells and caption are Markdown; unformatted floats get six digits."""
+
+    def text(value: object) -> str:
+        return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+    def row(cells: Any) -> str:
+        return "| " + " | ".join(text(cell).replace("|", r"\|") for cell in cells) + " |"
+
+    lines = [row(frame.columns), "|" + "---|" * frame.shape[1], *map(row, frame.itertuples(index=False))]
+    name = f":name: {label}\n" if label else ""
+    show(
+        {
+            "text/markdown": f"~~~{{table}} {caption}\n{name}\n" + "\n".join(lines) + "\n~~~",
+            "text/html": frame.map(text).to_html(index=False),
+        }
+    )

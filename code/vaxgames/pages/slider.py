@@ -1,0 +1,48 @@
+"""A figure with a slider. Every frame is drawn beforehand, so it needs no kernel, script file or network."""
+
+import io
+from collections.abc import Callable, Sequence
+from html import escape
+from typing import TypeVar
+from urllib.parse import quote
+
+import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
+
+from vaxgames.pages.output import show
+
+T = TypeVar("T")
+
+_ON_INPUT = (
+    "const box = this.closest('.slider'), frames = box.querySelectorAll('img');"
+    "frames.forEach((frame, k) => frame.style.display = k == this.value ? 'block' : 'none');"
+    "const shown = frames[this.value].dataset.readout;"
+    "box.querySelector('output').textContent = shown; this.setAttribute('aria-valuetext', shown);"
+)
+
+
+def slider(
+    label: str, values: Sequence[T], figure: Figure, draw: Callable[[T], str], *, alt: str, start: int = 0
+) -> None:
+    """Show one frame of `figure` for each of `values`, with frame `start` first.
+
+    `draw(value)` updates the figure's artists and returns a short readout that gives the value and its main result.
+    The layout is fixed on the first frame, so that the axes stand still while the reader moves the slider.
+    """
+    readouts, frames = [], []
+    for index, value in enumerate(values):
+        readouts.append(escape(draw(value)))
+        picture = io.StringIO()
+        figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
+        figure.set_layout_engine("none")
+        source = quote(" ".join(picture.getvalue().split()), safe=" =:/;,()")
+        frames.append(
+            f'<img src="data:image/svg+xml,{source}" alt="{escape(alt)}" data-readout="{readouts[-1]}"'
+            f' style="width:100%;display:{"block" if index == start else "none"}">'
+        )
+    plt.close(figure)
+    control = (
+        f'<label>{escape(label)} <input type="range" min="0" max="{len(values) - 1}" value="{start}" autocomplete="off"'
+        f' aria-valuetext="{readouts[start]}" oninput="{escape(_ON_INPUT)}"></label> <output>{readouts[start]}</output>'
+    )
+    show({"text/html": f'<div class="slider">{control}{"".join(frames)}</div>'})

@@ -1,0 +1,1 @@
+"""Long checks that run outside CI."""
