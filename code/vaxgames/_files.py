@@ -1,0 +1,125 @@
+"""Reading users' files however they were saved, and writing files whole or not at all."""
+
+import codecs
+import os
+import secrets
+import shutil
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from vaxgames.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "UTF-32-LE",
+    codecs.BOM_UTF32_BE: "UTF-32-BE",
+    codecs.BOM_UTF16_LE: "UTF-16-LE",
+    codecs.BOM_UTF16_BE: "UTF-16-BE",
+}
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    """Return the content of a regular file of at most `limit` bytes. An error's message starts with the path."""
+    try:
+        status = os.stat(path)
+        if not stat.S_ISREG(status.st_mode):
+            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a pipe or a device"
+            raise InputError(f"{path}: this is {kind}, not a file")
+        if status.st_size <= limit:
+            with open(path, "rb") as file:
+                raw = file.read(limit + 1)
+            if len(raw) <= limit:
+                return raw
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {_reason(error)}") from None
+    raise InputError(f"{path}: the file is too large; the limit is {limit:,} bytes")
+
+
+def decode(raw: bytes) -> str:
+    """Return the text in `raw`, without a byte-order mark: Unicode in any form, or else Windows-1252 or Latin-1."""
+    wide = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None) or _unmarked_wide_encoding(raw)
+    if wide:
+        try:
+            text = raw.decode(wide)
+        except UnicodeDecodeError:
+            raise InputError(f"the file is not text, or is {wide} text that was damaged; save it as UTF-8") from None
+    else:
+        text = _decode_narrow(raw.removeprefix(codecs.BOM_UTF8))
+    if "\0" in text:
+        raise InputError("the file is not text, or mixes two encodings; save it as UTF-8 text")
+    return text.lstrip("\ufeff")
+
+
+def _unmarked_wide_encoding(raw: bytes) -> str | None:
+    """Tell UTF-16 and UTF-32 by where the zero bytes of digits, punctuation and Latin letters fall."""
+    head = raw[:4096]
+    zeros = [head[offset::4].count(0) / max(1, len(head[offset::4])) for offset in range(4)]
+    if zeros[3] == 1 and zeros[2] > 0.9 > zeros[0]:
+        return "UTF-32-LE"
+    if zeros[0] == 1 and zeros[1] > 0.9 > zeros[3]:
+        return "UTF-32-BE"
+    even, odd = zeros[0] + zeros[2], zeros[1] + zeros[3]
+    if abs(odd - even) > 0.2:
+        return "UTF-16-LE" if odd > even else "UTF-16-BE"
+    return None
+
+
+def _decode_narrow(raw: bytes) -> str:
+    for encoding in ("utf-8", "windows-1252"):
+        with suppress(UnicodeDecodeError):
+            return raw.decode(encoding)
+    return raw.decode("latin-1")
+
+
+def same_file(first: PathLike, second: PathLike) -> bool:
+    """Say whether two paths lead to one file, existing or not, through symbolic or hard links."""
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
+def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
+    """Refuse a path that `whole_file` could not write, before any long work; return where it leads."""
+    target = Path(os.path.realpath(path))
+    for source in inputs:
+        if same_file(target, source):
+            raise InputError(f"{path}: will not write over the input {source}; choose another name")
+    exists = os.path.exists(path)
+    if os.fspath(path).endswith(("/", os.sep)) or os.path.isdir(target) or (exists and not os.path.isfile(path)):
+        raise InputError(f"{path}: cannot be written: this is a folder or a device, not a file")
+    if not os.path.isdir(target.parent):
+        raise InputError(f"{path}: cannot be written: the folder {target.parent} does not exist")
+    if not os.access(target.parent, os.W_OK) or (exists and not os.access(target, os.W_OK)):
+        raise InputError(f"{path}: cannot be written: permission denied")
+    return target
+
+
+@contextmanager
+def whole_file(path: PathLike, inputs: Iterable[PathLike] = ()) -> Iterator[Path]:
+    """Yield a temporary path with the suffix of `path`, which takes its place once the block has succeeded."""
+    target = check_output(path, inputs)
+    draft = target.with_name(f".vaxgames-{secrets.token_hex(6)}{Path(path).suffix}")
+    try:
+        draft.touch(exist_ok=False)
+        if target.exists():
+            shutil.copymode(target, draft)
+        yield draft
+        with open(draft, "rb+") as file:
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {_reason(error)}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _reason(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()

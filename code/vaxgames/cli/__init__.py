@@ -1,0 +1,80 @@
+"""The ``vaxgames`` command. Each subcommand is a module that gives ``add_arguments(parser)`` and ``run(args)``."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from vaxgames.cli.output import BAD_INPUT, INTERRUPTED, one_line, report_error, say
+from vaxgames.errors import InputError, NotCertified
+
+__all__ = ["main"]
+
+_COMMANDS = {
+    "scenarios": "List the papers' scenarios, or write one out as a file to start from.",
+    "solve": "Solve scenario files.",
+    "sweep": "Solve a scenario over a range of one or two parameters.",
+    "season": "Fit an outbreak's weekly counts and report the risk of infection.",
+    "build": "Build the book.",
+}
+_BROKEN_PIPE = 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {one_line(message)} (see {self.prog} --help)\n")
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="vaxgames",
+        description="Voluntary vaccination as a mean-field game: five papers' models, on your own numbers.",
+        epilog="Exit status: 0 on success, 1 if no certified solution was found, 2 for bad input.",
+    )
+    parser.add_argument("--version", action="store_true", help="print the version and exit")
+    commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND")
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        # Only the chosen command is imported, so that none pays for the libraries of another.
+        if name == next((word for word in words if not word.startswith("-")), None):
+            module = import_module(f"vaxgames.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _run(words: Sequence[str]) -> int:
+    parser = _parser(words)
+    args = parser.parse_args(words)
+    if args.version:
+        from vaxgames import __version__
+
+        print(f"vaxgames {__version__}")
+        return 0
+    if args.command is None:
+        parser.error(f"choose a command: {', '.join(_COMMANDS)}")
+    try:
+        return int(args.run(args))
+    except (InputError, NotCertified) as error:
+        return report_error(error, getattr(args, "file", None), getattr(args, "json", False))
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command with the arguments `argv`, by default those of the process, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A file's name or a unit may hold a letter that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = _run(sys.argv[1:] if argv is None else argv)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        say("interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python would complain again when it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    return status
