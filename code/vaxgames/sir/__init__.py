@@ -1,0 +1,12 @@
+"""Voluntary vaccination during one SIR epidemic, with or without discounting and a limit on capacity.
+
+After Laguzet and Turinici (2015), whose equation numbers are used, and Laguzet, Turinici and Yahiaoui (2015),
+"the capacity paper".
+"""
+
+from vaxgames.sir.game import Game
+from vaxgames.sir.policy import Policy
+from vaxgames.sir.results import BestResponse, Optimum, Outcome
+from vaxgames.sir.scenarios import SCENARIOS
+
+__all__ = ["SCENARIOS", "BestResponse", "Game", "Optimum", "Outcome", "Policy"]

@@ -1,0 +1,217 @@
+"""Values that look ahead, carried backward along a path: risk, cost, the HJB equation and the planner's prices.
+
+Each obeys y' = k y - b. A queue at u_max/S is stiff, and singular where S reaches 0, so steps use Radau collocation:
+it is stable at any stiffness, and never evaluates the later end of a step.
+"""
+
+import math
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from vaxgames._compiled import Array, compiled
+from vaxgames.sir._flow import LENGTH, PULSE, RATE, TIME, I, Model, S, remaining_risk, value_at
+
+# What is carried. All are valued at the current time, not at time 0.
+RISK = 0  # discounted chance of infection of someone who never vaccinates
+SOCIETY = 1  # cost to come, per head of population
+BALANCE = 2  # integral of S (I - I*), up to a constant factor
+WAIT = 3  # a susceptible's cost to come less r_V, while waiting
+QUEUE = 4  # the same while queuing
+PRICES = 5  # the planner's value of one susceptible fewer, less r_V, and of one infected fewer
+
+STAGES = 7
+
+
+def _radau() -> tuple[Array, Array]:
+    nodes = np.sort(legendre.legroots([0] * (STAGES - 1) + [-1, 1]))
+    nodes[-1] = 1.0
+    integrals = legendre.legval(nodes, legendre.legint(np.eye(STAGES), lbnd=-1)).T / 2
+    return (nodes + 1) / 2, np.ascontiguousarray(integrals @ np.linalg.inv(legendre.legvander(nodes, STAGES - 1)))
+
+
+NODES, WEIGHTS = _radau()
+
+
+@compiled
+def _urgency(model: Model, i: float) -> float:
+    """What putting off a dose costs per unit time, as in eq. 42. It has the sign of I - I*."""
+    return (1 - model.ratio) * model.reproduction * i - model.ratio * model.discount
+
+
+@compiled
+def _collocate(
+    model: Model, row: Array, kind: int, early: float, late: float, y: float, z: float, work: Array
+) -> tuple[float, float, float]:
+    """One step back from `late` to `early`. Returns y, z (the second price) and the step's stiffness."""
+    h = late - early
+    size = 2 * STAGES if kind == PRICES else STAGES
+    for m in range(size):
+        for n in range(size):
+            work[m, n] = 1.0 if m == n else 0.0
+        work[m, size] = y if m < STAGES else z
+    stiffness = 0.0
+    for n in range(STAGES):
+        t = late - NODES[n] * h
+        force = model.reproduction * value_at(row, I, t)
+        s = value_at(row, S, t) if kind != RISK and kind != WAIT else 0.0
+        k, b = model.discount + force, (1 - model.ratio) * force - model.ratio * model.discount
+        if kind == RISK:
+            b = force
+        elif kind == SOCIETY:
+            k, b = model.discount, force * s + model.ratio * (row[RATE] + t * (row[RATE + 1] + t * row[RATE + 2]))
+        elif kind == BALANCE:
+            k, b = model.discount, b * s
+        elif kind == QUEUE:
+            k += min(model.capacity / max(s, 0.0), 1e100)
+        stiffness = max(stiffness, k * h)
+        for m in range(STAGES):
+            weight = h * WEIGHTS[m, n]
+            work[m, n] += weight * k
+            work[m, size] += weight * b
+            if kind == PRICES:
+                contacts = model.reproduction * s
+                work[m, STAGES + n] -= weight * force
+                work[STAGES + m, n] += weight * contacts
+                work[STAGES + m, STAGES + n] += weight * (model.discount + 1 - contacts)
+                work[STAGES + m, size] += weight * contacts * (1 - model.ratio)
+    # Elimination by hand: at this size a call to LAPACK costs several times the arithmetic.
+    for n in range(size):
+        pivot = n
+        for m in range(n + 1, size):
+            if abs(work[m, n]) > abs(work[pivot, n]):
+                pivot = m
+        if pivot != n:
+            for c in range(n, size + 1):
+                work[n, c], work[pivot, c] = work[pivot, c], work[n, c]
+        for m in range(n + 1, size):
+            factor = work[m, n] / work[n, n]
+            for c in range(n + 1, size + 1):
+                work[m, c] -= factor * work[n, c]
+    for n in range(size - 1, STAGES - 2, -1):
+        for c in range(n + 1, size):
+            work[n, size] -= work[n, c] * work[c, size]
+        work[n, size] /= work[n, n]
+    return work[STAGES - 1, size], work[size - 1, size], stiffness
+
+
+@compiled
+def _carry(
+    model: Model, row: Array, kind: int, early: float, late: float, y: float, z: float, work: Array
+) -> tuple[float, float]:
+    """Carry a value back from `late` to `early` within a step of the path, halving wherever it is stiff."""
+    h = span = late - early
+    floor = 1e-300 if kind in (RISK, SOCIETY) else 1e-16 * model.ratio + 1e-300
+    while late > early:
+        start = max(early, late - h)
+        new_y, new_z, stiffness = _collocate(model, row, kind, start, late, y, z, work)
+        if stiffness > (0.3 if kind == QUEUE else 1.0) and h > 1e-12 * span + 1e-14 * late:
+            rough, middle = new_y, (start + late) / 2
+            new_y, new_z, _ = _collocate(model, row, kind, middle, late, y, z, work)
+            new_y, new_z, _ = _collocate(model, row, kind, start, middle, new_y, new_z, work)
+            if abs(new_y - rough) > 1e-13 * (abs(y) + abs(new_y)) + floor:
+                h = (late - start) / 2
+                continue
+        y, z, late, h = new_y, new_z, start, 2 * h
+    return y, z
+
+
+@compiled
+def sweep(model: Model, path: Array, kind: int, y: float, z: float) -> Array:
+    """Carry a value from the last row of a path to all rows. Column 1 is the second price."""
+    values, work = np.empty((len(path), 2)), np.empty((2 * STAGES, 2 * STAGES + 1))
+    values[-1, 0], values[-1, 1] = y, z
+    for n in range(len(path) - 2, -1, -1):
+        row = path[n]
+        if kind == PRICES and row[S] > 0 and path[n + 1, S] == 0 and row[PULSE] + row[RATE] > 0:
+            y = 0.0  # With one more susceptible, this campaign would simply give one more dose.
+        y, z = _carry(model, row, kind, 0.0, row[LENGTH], y, z, work)
+        if kind == SOCIETY:
+            y += model.ratio * row[PULSE]
+        values[n, 0], values[n, 1] = y, z
+    return values
+
+
+@compiled
+def _queue(model: Model, row: Array, early: float, late: float, y: float, work: Array) -> float:
+    """Carry a queuer's value back. With unlimited capacity, or nobody else left, a dose comes at once."""
+    if math.isinf(model.capacity) or row[S] == 0:
+        return 0.0
+    return _carry(model, row, np.int64(QUEUE), early, late, y, 0.0, work)[0]
+
+
+@compiled
+def _wait(model: Model, row: Array, early: float, late: float, y: float, work: Array) -> float:
+    return _carry(model, row, np.int64(WAIT), early, late, y, 0.0, work)[0]
+
+
+@compiled
+def _switch(model: Model, row: Array, queuing: bool, y: float, work: Array) -> float:
+    """When, within a step, a value carried back from its end reaches 0: Newton's method, kept in a bracket."""
+    low, high = 0.0, row[LENGTH]
+    t, value = high, y
+    for _ in range(100):
+        guess = t + value / _urgency(model, value_at(row, I, t))
+        if abs(guess - t) <= 1e-13 * row[LENGTH] or high - low <= 1e-13 * row[LENGTH]:
+            break
+        t = guess if low < guess < high else (low + high) / 2
+        value = _queue(model, row, t, row[LENGTH], y, work) if queuing else _wait(model, row, t, row[LENGTH], y, work)
+        if (value > 0) == queuing:
+            high = t
+        else:
+            low = t
+    return t
+
+
+@compiled
+def bellman(model: Model, path: Array) -> tuple[Array, float, float]:
+    """Solve the HJB equation along a whole path, for y: the least cost to come of a susceptible, less r_V.
+
+    The equation is y' = (D + beta I) y + (u_max / S) max(y, 0) - urgency. Where y = 0 its slope has the sign of
+    I* - I, which is fixed within a step, so a step holds at most one switch. Also returns the first and last
+    times of queuing, or NaN if there are none.
+    """
+    values, work = np.empty(len(path)), np.empty((STAGES, STAGES + 1))
+    y = remaining_risk(model, path[-1, S], path[-1, I]) - model.ratio
+    start = stop = math.nan
+    if y > 0:
+        y, start, stop = 0.0, path[-1, TIME], math.inf
+    values[-1] = y
+    for n in range(len(path) - 2, -1, -1):
+        row, length = path[n], path[n, LENGTH]
+        urgent = _urgency(model, value_at(row, I, length / 2)) > 0
+        if length == 0:
+            pass
+        elif y > 0 or (y == 0 and urgent):
+            queued = _queue(model, row, 0.0, length, y, work)
+            if urgent or queued > 0:
+                y, start = max(queued, 0.0), row[TIME]
+            else:
+                t = _switch(model, row, np.bool_(True), y, work) if queued < 0 else length
+                y, start = _wait(model, row, 0.0, t, 0.0, work), row[TIME] + t
+            stop = row[TIME] + length if math.isnan(stop) else stop
+        else:
+            waited = _wait(model, row, 0.0, length, y, work)
+            if urgent and waited > 0:
+                t = _switch(model, row, np.bool_(False), y, work)
+                y, start, stop = max(_queue(model, row, 0.0, t, 0.0, work), 0.0), row[TIME], row[TIME] + t
+            else:
+                y = min(waited, 0.0)
+        values[n] = y
+    return values, start, stop
+
+
+@compiled
+def window_value(model: Model, path: Array, start: float, stop: float) -> float:
+    """The cost, less r_V, of someone who queues from `start` to `stop`. Both must be times of rows."""
+    work = np.empty((STAGES, STAGES + 1))
+    y = remaining_risk(model, path[-1, S], path[-1, I]) - model.ratio
+    for n in range(len(path) - 2, -1, -1):
+        row = path[n]
+        if start <= row[TIME] < stop and row[LENGTH] > 0:
+            y = _queue(model, row, 0.0, row[LENGTH], y, work)
+        else:
+            y = _wait(model, row, 0.0, row[LENGTH], y, work)
+        if row[TIME] == start and math.isinf(model.capacity):
+            y = 0.0
+    return y

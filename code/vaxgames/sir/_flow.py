@@ -1,0 +1,172 @@
+"""The SIR flow with vaccination, forward in time, by Taylor series.
+
+Time is in units of 1/gamma and cost in units of r_I here and in the other private modules. The equations are
+polynomial, so their series come from a short recurrence, and keep I's relative accuracy however small it is.
+
+A *schedule* has one row per stretch of time: its length, a pulse at its start, and the three coefficients of its
+quadratic rate. Lengths, unlike dates, stay exact for a very short window that opens late.
+
+A *path* has one row per step, in the columns below. A pulse is a step of no length. The last row is the final state.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vaxgames._compiled import Array, compiled
+
+ORDER = 20
+TIME, LENGTH, SCALE, PULSE, HAZARD, DOSES, RATE = range(7)
+S = RATE + 3
+I = S + ORDER + 1  # noqa: E741
+WIDTH = I + ORDER + 1
+MAX_STEPS = 1 << 21
+
+
+class Model(NamedTuple):
+    """The four numbers that matter: beta/gamma, r_V/r_I, D/gamma and u_max/gamma."""
+
+    reproduction: float
+    ratio: float
+    discount: float
+    capacity: float
+
+
+@compiled
+def urgent_level(model: Model) -> float:
+    """I*: above this prevalence, putting off a dose adds more risk than discounting saves."""
+    if model.ratio >= 1:
+        return math.inf
+    return model.ratio * model.discount / ((1 - model.ratio) * model.reproduction)
+
+
+@compiled
+def value_at(row: Array, column: int, elapsed: float) -> float:
+    """S or I, some time into a step."""
+    x = elapsed / row[SCALE]
+    total = 0.0
+    for n in range(ORDER, -1, -1):
+        total = total * x + row[column + n]
+    return total
+
+
+@compiled
+def _expand(row: Array, reproduction: float, s: float, i: float, longest: float) -> float:
+    """Write the series of S and I into `row`, and return how long a step they hold to rounding error."""
+    pace = 0.0
+    if i > 0:
+        outflow = reproduction * s * i + abs(row[RATE])
+        pace = abs(reproduction * s - 1) + reproduction * i + math.sqrt(reproduction * outflow)
+    scale = min(longest, 1 / pace)
+    row[SCALE], row[S], row[I] = scale, s, 1.0
+    for n in range(ORDER):
+        product = 0.0
+        for k in range(1, n + 1):
+            product += row[S + k] * row[I + n - k]
+        dosing = row[RATE + n] * scale**n if n < 3 and row[RATE + n] != 0 else 0.0
+        factor = scale / (n + 1)
+        row[S + n + 1] = -factor * (reproduction * i * (product + s * row[I + n]) + dosing)
+        growth = reproduction * product + (reproduction * s - 1) * row[I + n]
+        row[I + n + 1] = factor * growth if i > 0 else 0.0
+    reach, size = 2.0, s + abs(row[S + 1]) + 1e-300
+    for n in (ORDER - 1, ORDER):
+        reach = min(reach, (1e-16 / (abs(row[I + n]) + abs(row[S + n]) / size + 1e-300)) ** (1 / n))
+    for n in range(ORDER + 1):
+        row[I + n] *= i
+    return min(longest, reach * scale)
+
+
+@compiled
+def _crossing(row: Array, column: int, level: float, length: float) -> float:
+    """When a series that is monotone over the step reaches `level`."""
+    low, high = 0.0, length
+    above = row[column] > level
+    while high - low > 2e-16 * high > 1e-300:
+        middle = (low + high) / 2
+        if middle in (low, high):
+            break
+        if (value_at(row, column, middle) > level) == above:
+            low = middle
+        else:
+            high = middle
+    return high
+
+
+@compiled
+def remaining_risk(model: Model, s: float, i: float) -> float:
+    """The discounted risk left in a dying epidemic, where I falls as a pure exponential."""
+    return model.reproduction * i / (model.discount + 1 - model.reproduction * s) if i > 0 else 0.0
+
+
+@compiled
+def _is_over(model: Model, s: float, i: float) -> bool:
+    """Whether `remaining_risk` is exact to rounding here, and too small for anyone to act on."""
+    decay = 1 - model.reproduction * s
+    linear = decay > 0 and model.reproduction * i < 1e-9 * decay**2
+    return i == 0 or (linear and remaining_risk(model, s, i) < max(model.ratio, 1e-17))
+
+
+@compiled
+def flow(model: Model, s: float, i: float, schedule: Array, cuts: Array, whole: bool) -> Array:
+    """Follow a schedule, with a row at each of the sorted times `cuts`. An empty path means too many steps.
+
+    A `whole` path goes on until the epidemic is over. Otherwise it ends with the schedule, or sooner if S reaches 0
+    or the epidemic is over. Steps also end at I's peak and at I*, so that I - I* keeps one sign in each.
+    """
+    reproduction, level = model.reproduction, urgent_level(model)
+    path = np.zeros((64, WIDTH))
+    count = stretch = cut = 0
+    time = hazard = doses = elapsed = 0.0
+    rising, urgent, pulsed = reproduction * s > 1, i > level, False
+    while count < MAX_STEPS:
+        if count == len(path):
+            path = np.concatenate((path, np.zeros(path.shape)))
+        row = path[count]
+        row[TIME], row[HAZARD], row[DOSES], row[S], row[I], row[SCALE] = time, hazard, doses, s, i, 1.0
+        while cut < len(cuts) and cuts[cut] <= time:
+            cut += 1
+        scheduled = stretch < len(schedule) and s > 0
+        if scheduled and not pulsed:
+            pulsed = True
+            if schedule[stretch, 1] > 0:
+                row[PULSE] = min(s, schedule[stretch, 1])
+                s, doses, count = s - row[PULSE], doses + row[PULSE], count + 1
+                rising = rising and reproduction * s > 1
+                continue
+        left = schedule[stretch, 0] - elapsed if scheduled else math.inf
+        if left <= 0:
+            stretch, elapsed, pulsed = stretch + 1, 0.0, False
+            continue
+        over = _is_over(model, s, i)
+        if (over and not scheduled and cut == len(cuts)) if whole else (over or not scheduled):
+            return path[: count + 1]
+
+        if scheduled:
+            u0, u1, u2 = schedule[stretch, 2], schedule[stretch, 3], schedule[stretch, 4]
+            row[RATE], row[RATE + 1], row[RATE + 2] = u0 + elapsed * (u1 + elapsed * u2), u1 + 2 * elapsed * u2, u2
+        to_cut = cuts[cut] - time if cut < len(cuts) else math.inf
+        length = _expand(row, reproduction, s, i, min(left, to_cut))
+        peaks = rising and reproduction * value_at(row, S, length) <= 1
+        if peaks:
+            length = _crossing(row, S, 1 / reproduction, length)
+        empties = not peaks and s > 0 and value_at(row, S, length) <= 0
+        if empties:
+            length = _crossing(row, S, 0.0, length)
+        if urgent != rising and (value_at(row, I, length) > level) == rising:
+            length, urgent, peaks, empties = _crossing(row, I, level, length), rising, False, False
+        rising = rising and not peaks
+
+        x, area = length / row[SCALE], 0.0
+        for n in range(ORDER, -1, -1):
+            area = area * x + row[I + n] / (n + 1)
+        hazard += reproduction * area * length
+        doses += length * (row[RATE] + length * (row[RATE + 1] / 2 + length * row[RATE + 2] / 3))
+        s, i = 0.0 if empties else max(value_at(row, S, length), 0.0), value_at(row, I, length)
+        if i < 1e-300 and not rising:
+            i = 0.0
+        row[LENGTH] = length
+        time = cuts[cut] if length == to_cut else time + length
+        elapsed = math.inf if length == left else elapsed + length
+        count += 1
+    return path[:0]

@@ -1,0 +1,117 @@
+"""Paths and what is read off them, for the searches in Python."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from vaxgames._compiled import Array
+from vaxgames.errors import NotCertified
+from vaxgames.sir._backward import PRICES, RISK, SOCIETY, sweep
+from vaxgames.sir._flow import LENGTH, TIME, I, Model, S, flow, remaining_risk, value_at
+
+NO_SCHEDULE = np.zeros((0, 5))
+NO_CUTS = np.zeros(0)
+
+
+class Window(NamedTuple):
+    """Wait for `delay`; then vaccinate at capacity for the time `size` or, with no limit, give `size` doses."""
+
+    delay: float
+    size: float
+
+
+def schedule_of(model: Model, *windows: Window) -> Array:
+    """Lay windows end to end: each delay counts from the close of the window before."""
+    rows = []
+    for delay, size in windows:
+        dosing = (0.0, size, 0.0, 0.0, 0.0) if math.isinf(model.capacity) else (size, 0.0, model.capacity, 0.0, 0.0)
+        rows += [(delay, 0.0, 0.0, 0.0, 0.0), dosing]
+    return np.array(rows) if rows else NO_SCHEDULE
+
+
+def path_of(
+    model: Model, s: float, i: float, schedule: Array = NO_SCHEDULE, cuts: Array = NO_CUTS, *, whole: bool = True
+) -> Array:
+    path = flow(model, s, i, schedule, cuts, whole)
+    if not len(path):
+        raise NotCertified("the epidemic lingers so near its threshold that double precision cannot follow it")
+    return path
+
+
+def state_at(path: Array, time: float) -> tuple[float, float]:
+    row = path[max(path[:, TIME].searchsorted(time, "right") - 1, 0)]
+    elapsed = min(time - row[TIME], row[LENGTH])
+    return max(value_at(row, S, elapsed), 0.0), value_at(row, I, elapsed)
+
+
+class Campaign:
+    """The states reached by vaccinating flat out from (s, i), as a function of a window's size."""
+
+    def __init__(self, model: Model, s: float, i: float) -> None:
+        self.everyone = s if math.isinf(model.capacity) else 2 * s / model.capacity
+        if math.isinf(model.capacity):
+            self.path = None
+            self.start = s, i
+            self.end, self.empties = s, True
+            self.peak = max(s - 1 / model.reproduction, 0.0)
+        else:
+            self.path = path_of(model, s, i, schedule_of(model, Window(0.0, self.everyone)), whole=False)
+            self.end, self.empties = self.path[-1, TIME], self.path[-1, S] == 0
+            self.peak = self.path[self.path[:, I].argmax(), TIME]
+
+    def state(self, size: float) -> tuple[float, float]:
+        if self.path is None:
+            return max(self.start[0] - size, 0.0), self.start[1]
+        return state_at(self.path, size)
+
+
+def root(function: Callable[[float], float], low: float, high: float) -> float:
+    """A root in a bracket, to the last digits."""
+    return brentq(function, low, high, xtol=1e-17 * high + 1e-300, rtol=9e-16, maxiter=300, disp=False)
+
+
+def risks(model: Model, path: Array) -> Array:
+    return sweep(model, path, RISK, remaining_risk(model, path[-1, S], path[-1, I]), 0.0)[:, 0]
+
+
+def social_cost(model: Model, path: Array) -> float:
+    """The discounted cost of a whole path, per head of population (eq. 10)."""
+    s = path[-1, S]
+    return sweep(model, path, SOCIETY, s * remaining_risk(model, s, path[-1, I]), 0.0)[0, 0]
+
+
+def prices(model: Model, path: Array) -> Array:
+    """What one more dose would gain the planner, and what one more infected would cost, at each row."""
+    s, i = path[-1, S], path[-1, I]
+    per_infected = model.reproduction * s / (model.discount + 1 - model.reproduction * s)
+    return sweep(model, path, PRICES, remaining_risk(model, s, i) * (1 + per_infected) - model.ratio, per_infected)
+
+
+def final_risk(reproduction: float, s: float, i: float) -> float:
+    """Solve eq. 11 for zeta/S, by Newton's method on the total hazard. It is convex, so the iterates only fall.
+
+    Lambert's W would lose its digits for tiny I near S = 1/R.
+    """
+    if i == 0:
+        return 0.0
+    hazard = reproduction * (i + s)
+    while True:
+        risk = -math.expm1(-hazard)
+        # hazard - risk, without cancellation
+        excess = hazard - risk if hazard > 1e-4 else hazard**2 / 2 * (1 - hazard / 3 * (1 - hazard / 4))
+        slope = 1 - reproduction * s + reproduction * s * risk
+        gap = (1 - reproduction * s) * risk + excess - reproduction * i
+        if slope <= 0 or abs(gap) <= 1e-9 * slope * hazard:
+            return -math.expm1(gap / slope - hazard) if slope > 0 else risk
+        # The next iterate, written so that a root far below the present one keeps its digits.
+        hazard = reproduction * (i + s * (hazard * risk - excess)) / slope
+
+
+def free_risk(model: Model, s: float, i: float) -> float:
+    """zeta_d / S: a susceptible's discounted risk if nobody vaccinates from (s, i) on."""
+    if model.discount == 0:
+        return final_risk(model.reproduction, s, i)
+    return risks(model, path_of(model, s, i))[0]

@@ -1,0 +1,122 @@
+"""The planner's optimum: a global search over windows, certified by Pontryagin's conditions."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from vaxgames._compiled import Array
+from vaxgames.sir._backward import PRICES, sweep
+from vaxgames.sir._flow import LENGTH, PULSE, RATE, TIME, I, Model, S
+from vaxgames.sir._paths import (
+    Campaign,
+    Window,
+    final_risk,
+    path_of,
+    prices,
+    root,
+    schedule_of,
+    social_cost,
+    state_at,
+)
+
+# Where to look on the way to I's peak. A dose is worth most just before it, where it tips the epidemic over.
+TOWARD_PEAK = (0.0, 0.15, 0.3, 0.45, 0.6, 0.72, 0.82, 0.9, 0.95, 0.98, 0.995, 1.0)
+
+
+class Opening(NamedTuple):
+    """The best window that opens at a given state: what it saves, and whether it had better open sooner."""
+
+    size: float
+    saving: float
+    lateness: float
+
+
+def optimum(model: Model, s: float, i: float) -> list[Window]:
+    """The best single window, or none."""
+    if model.ratio == 0:
+        return [Window(0.0, Campaign(model, s, i).everyone)]
+    free = path_of(model, s, i)
+    # Without discounting an earlier dose costs the same and prevents more.
+    starts = _promising_starts(model, free) if model.discount else [0.0]
+    openings = {start: _best_opening(model, *state_at(free, start)) for start in starts}
+    # Savings are compared in logarithms: discounted to time 0 they may underflow.
+    merits = {start: math.log(o.saving) - model.discount * start for start, o in openings.items() if o}
+    if not merits:
+        return []
+    start = max(merits, key=merits.__getitem__)
+    return [Window(start, best.size)] if (best := openings[start]) else []
+
+
+def _promising_starts(model: Model, free: Array) -> list[float]:
+    """Time 0, and each start at which the discounted saving has a local maximum."""
+    fine = path_of(model, free[0, S], free[0, I], cuts=_subdivided(free))
+    worth = prices(model, fine)[:, 0]
+    last = max(free[free[:, I].argmax(), TIME], fine[worth > 0, TIME].max(initial=0.0))
+    grid = free[: free[:, TIME].searchsorted(last, "right") + 1, TIME]
+    times = np.unique([*grid, fine[worth.argmax(), TIME]])
+
+    def lateness(time: float, otherwise: float) -> float:
+        opening = _best_opening(model, *state_at(free, time))
+        return opening.lateness if opening else otherwise
+
+    starts = [0.0]
+    for (early, before), (late, after) in pairwise((time, lateness(time, math.nan)) for time in times):
+        if (before < 0 and not after < 0) or (math.isnan(before) and after >= 0):
+            # Where no window pays, the maximum lies on the side where one does.
+            barren = -1.0 if math.isnan(before) else 1.0
+            starts.append(root(lambda time, barren=barren: lateness(time, barren), early, late))  # type: ignore[misc]
+    return starts
+
+
+def dose_worth(model: Model, s: float, i: float) -> float:
+    """What a last dose at (s, i) gains society, less its cost: d zeta_d / dS - r_V / r_I."""
+    if model.discount:
+        return prices(model, path_of(model, s, i))[0, 0]
+    risk = final_risk(model.reproduction, s, i)
+    return (risk / (1 - model.reproduction * s + model.reproduction * s * risk) if risk else 0.0) - model.ratio
+
+
+def _best_opening(model: Model, s: float, i: float) -> Opening | None:
+    """Compare the cost at every size where doses stop paying. With r_V > r_I they can start to pay only midway."""
+    campaign = Campaign(model, s, i)
+
+    def worth(size: float) -> float:
+        return dose_worth(model, *campaign.state(size))
+
+    scan = [(size, worth(size)) for size in sorted({campaign.end, *(campaign.peak * x for x in TOWARD_PEAK)})]
+    sizes = [root(worth, low, high) for (low, before), (high, after) in pairwise(scan) if before > 0 >= after]
+    if scan[-1][1] > 0:
+        sizes.append(campaign.everyone)
+    if not sizes:
+        return None
+    costs = [social_cost(model, path_of(model, s, i, schedule_of(model, Window(0.0, size)))) for size in sizes]
+    size, saving = sizes[int(np.argmin(costs))], social_cost(model, path_of(model, s, i)) - min(costs)
+    if scan[0][1] > 0:
+        saving = max(saving, 1e-300)  # The first doses do pay, even if by less than rounding shows.
+    if saving <= 0:
+        return None
+    per_infected = prices(model, path_of(model, *campaign.state(size)))[0, 1]
+    if campaign.path is None:
+        lateness = model.reproduction * i * (1 - model.ratio + per_infected) - model.ratio * model.discount
+    else:
+        inside = path_of(model, s, i, schedule_of(model, Window(0.0, size)), whole=False)
+        lateness = sweep(model, inside, PRICES, 0.0, per_infected)[0, 0]
+    return Opening(size, saving, lateness)
+
+
+def _subdivided(path: Array) -> Array:
+    return np.sort((path[:-1, TIME, None] + path[:-1, LENGTH, None] * np.arange(1, 8) / 8).ravel())
+
+
+def pontryagin_residual(model: Model, s: float, i: float, schedule: Array) -> float:
+    """The most that one dose added, or one withheld, at any time would gain the planner then."""
+    path = path_of(model, s, i, schedule, _subdivided(path_of(model, s, i, schedule)))
+    worth = prices(model, path)[:, 0]
+    dosing = path[:, PULSE] + path[:, RATE] > 0
+    # A row's value holds at the end of the step before it, too.
+    could_withhold = dosing | np.append(False, dosing[:-1])
+    spare = (path[:, S] > 0) & (path[:, RATE] < model.capacity)
+    could_add = spare | (np.append(False, spare[:-1]) & (path[:, S] > 0))
+    return max(worth[could_add].max(initial=0.0), -worth[could_withhold].min(initial=0.0))

@@ -1,0 +1,166 @@
+"""The vaccination game in one SIR epidemic."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vaxgames._compiled import Array
+from vaxgames._parameters import Parameters, number
+from vaxgames._report import Quantity, Report
+from vaxgames.errors import NotCertified, ParameterError
+from vaxgames.sir import _nash, _planner
+from vaxgames.sir._flow import Model, urgent_level
+from vaxgames.sir._paths import NO_SCHEDULE, free_risk, schedule_of
+from vaxgames.sir.policy import Policy
+from vaxgames.sir.results import Optimum, Outcome, outcome_of
+
+# Both are shares of the cost of an infection.
+MAX_EXPLOITABILITY = 1e-10
+MAX_RESIDUAL = 1e-7
+
+
+@dataclass(frozen=True, kw_only=True)
+class Game(Parameters):
+    """Susceptibles choose whether and when to vaccinate during one epidemic (Laguzet and Turinici, eq. 1).
+
+    All rates share one unit of time, and both costs one unit of cost.
+
+    Examples
+    --------
+    >>> game = Game(beta=73, gamma=36.5, s0=0.75, i0=0.1, vaccine_cost=0.5, capacity=10)
+    >>> round(game.nash().cost, 9), round(game.price_of_anarchy(), 6)
+    (0.563016512, 1.078813)
+    """
+
+    beta: float = number("transmission rate, per unit time", above=0)
+    gamma: float = number("recovery rate, per unit time", above=0)
+    s0: float = number("share of the population susceptible at the start", above=0, at_most=1)
+    i0: float = number("share of the population infected at the start", above=0, at_most=1)
+    vaccine_cost: float = number("cost r_V of a dose", at_least=0)
+    infection_cost: float = number("cost r_I of an infection", above=0, default=1.0)
+    capacity: float = number(
+        "most doses u_max per head of population and unit time", above=0, at_most=math.inf, default=math.inf
+    )
+    discount: float = number("discount rate D, per unit time", at_least=0, default=0.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # The slack lets s0 = 1 stand beside a seed too small to matter, and absorbs decimal rounding.
+        if self.s0 + self.i0 > 1 + 2e-12:
+            raise ParameterError(f"s0 + i0 must be in (0, 1], not {self.s0 + self.i0:.13g}")
+        scaled = {
+            "beta / gamma": (self._model.reproduction, 1e-12),
+            "vaccine_cost / infection_cost": (self._model.ratio, 0.0),
+            "discount / gamma": (self._model.discount, 0.0),
+            "capacity / gamma": (1.0 if math.isinf(self.capacity) else self._model.capacity, 1e-12),
+        }
+        for name, (value, least) in scaled.items():
+            if not least <= value <= 1e15:
+                raise ParameterError(f"{name} must be in [{least:g}, 1e+15], not {value:g}")
+
+    @cached_property
+    def _model(self) -> Model:
+        ratio = self.vaccine_cost / self.infection_cost
+        return Model(self.beta / self.gamma, ratio, self.discount / self.gamma, self.capacity / self.gamma)
+
+    @property
+    def urgent_prevalence(self) -> float:
+        """I* = r_V D / ((r_I - r_V) beta): below it, putting off a dose saves more than it risks."""
+        return urgent_level(self._model)
+
+    def zeta(self, s: ArrayLike, i: ArrayLike) -> Array:
+        """The share of the population still to be infected from the state (s, i), if nobody vaccinates.
+
+        This is zeta (eq. 11), or zeta_d (Appendix F) if the game discounts. Arrays broadcast.
+
+        Examples
+        --------
+        >>> print(Game(beta=73, gamma=36.5, s0=0.75, i0=0.1, vaccine_cost=0.5).zeta(0.75, 0.1).round(6))
+        0.542521
+        """
+        s, i = _states(s, i)
+        return s * np.vectorize(lambda x, y: free_risk(self._model, float(x), float(y)), otypes=[float])(s, i)
+
+    def follow(self, policy: Policy | None = None) -> Outcome:
+        """The epidemic, its cost and its exploitability when society follows `policy`, or does not vaccinate.
+
+        Examples
+        --------
+        >>> game = Game(beta=73, gamma=36.5, s0=0.75, i0=0.1, vaccine_cost=0.5)
+        >>> round(game.follow().cost, 6), round(game.follow(Policy.pulse(0, 0.5)).cost, 6)
+        (0.723361, 0.431115)
+        """
+        if policy is None:
+            return outcome_of(self, NO_SCHEDULE)
+        schedule = policy._schedule()
+        length, pulse, c0, c1, c2 = schedule.T
+        top = np.clip(np.divide(-c1, 2 * c2, out=length.copy(), where=c2 < 0), 0, length)
+        highest = math.inf if pulse.any() else np.maximum(c0, c0 + top * (c1 + top * c2)).max()
+        if highest > self.capacity * (1 + 1e-12):
+            raise ParameterError(f"the policy's rate must be in [0, {self.capacity:g}], the capacity, not {highest:g}")
+        return outcome_of(self, schedule * self.gamma ** np.array([1.0, 0, -1, -2, -3]))
+
+    def nash(self) -> Outcome:
+        """The equilibrium, in any regime: Theorems 3 to 5, and Theorem 3.1 of the capacity paper.
+
+        Raises `NotCertified` unless its exploitability is below 1e-10 r_I.
+        """
+        nash = outcome_of(self, schedule_of(self._model, *_nash.equilibrium(self._model, self.s0, self.i0)))
+        if not nash.exploitability <= MAX_EXPLOITABILITY * self.infection_cost:
+            raise NotCertified(f"no certified equilibrium: the exploitability is {nash.exploitability:.2g}")
+        return nash
+
+    def optimum(self) -> Optimum:
+        """The policy that costs society least.
+
+        Raises `NotCertified` unless one dose more or less, at any time, would gain under 1e-7 r_I.
+        """
+        schedule = schedule_of(self._model, *_planner.optimum(self._model, self.s0, self.i0))
+        residual = float(_planner.pontryagin_residual(self._model, self.s0, self.i0, schedule))
+        if not residual <= MAX_RESIDUAL:
+            raise NotCertified(f"no certified optimum: one dose more or less would gain {residual:.2g} infections")
+        return Optimum(**vars(outcome_of(self, schedule)), residual=residual * self.infection_cost)
+
+    def price_of_anarchy(self) -> float:
+        """The equilibrium's cost over the optimum's; 1 if both are 0."""
+        return _cost_ratio(self.nash(), self.optimum())
+
+    def solve(self) -> Report:
+        """The equilibrium, the optimum and the price of anarchy, as `vaxgames solve` prints them."""
+        nash, optimum = self.nash(), self.optimum()
+        quantities = {}
+        for name, outcome in (("nash", nash), ("optimum", optimum)):
+            quantities |= {
+                f"{name}.start": Quantity(outcome.start, "first dose", "time"),
+                f"{name}.stop": Quantity(outcome.stop, "last dose", "time"),
+                f"{name}.vaccinated": Quantity(outcome.vaccinated, "vaccinated", "share of the population"),
+                f"{name}.cost": Quantity(outcome.cost, "cost per initial susceptible", "cost"),
+            }
+            if outcome is nash:
+                meaning = "certificate: gain from the best deviation"
+                quantities["nash.exploitability"] = Quantity(nash.exploitability, meaning, "cost")
+        quantities |= {
+            "optimum.residual": Quantity(optimum.residual, "certificate: gain from a dose more or less", "cost"),
+            "price_of_anarchy": Quantity(_cost_ratio(nash, optimum), "equilibrium cost over optimal cost"),
+        }
+        return Report(
+            quantities=quantities,
+            outcomes={"nash": nash, "optimum": optimum, "none": self.follow()},
+            axes={"time": "time (in the unit of the rates)"}
+            | {name: f"{name} (share)" for name in ("susceptible", "infected", "vaccinated")},
+        )
+
+
+def _cost_ratio(nash: Outcome, optimum: Outcome) -> float:
+    return nash.cost / optimum.cost if optimum.cost else 1.0
+
+
+def _states(s: ArrayLike, i: ArrayLike) -> tuple[Array, Array]:
+    states = np.asarray(s, dtype=float), np.asarray(i, dtype=float)
+    for name, values in zip("si", states, strict=True):
+        if not ((values >= 0) & (values <= 1)).all():
+            raise ParameterError(f"{name} must be in [0, 1]")
+    return states

@@ -1,0 +1,227 @@
+"""What the SIR solvers return."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vaxgames._compiled import Array
+from vaxgames._parameters import Range
+from vaxgames.errors import ParameterError
+from vaxgames.sir._backward import bellman, window_value
+from vaxgames.sir._flow import DOSES, HAZARD, LENGTH, PULSE, RATE, TIME, I, S
+from vaxgames.sir._paths import NO_CUTS, path_of, risks, social_cost, state_at
+from vaxgames.sir.policy import finite_list
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from vaxgames.sir.game import Game
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """The epidemic when everybody follows one policy.
+
+    Attributes
+    ----------
+    start, stop
+        The first and the last dose: equal for a pulse, and both 0 with no vaccination.
+    vaccinated
+        Share of the population that is vaccinated.
+    cost
+        Expected discounted cost per initial susceptible (eq. 10, divided by S0).
+    exploitability
+        What one person saves by the best deviation, from the HJB equation. It is 0 at an equilibrium.
+    """
+
+    start: float
+    stop: float
+    vaccinated: float
+    cost: float
+    exploitability: float
+    _game: Game = field(repr=False, compare=False)
+    _schedule: Array = field(repr=False, compare=False)
+
+    def trajectory(self, times: ArrayLike | None = None) -> pd.DataFrame:
+        """The epidemic at `times`, or else from its start until it has faded, with both sides of each pulse.
+
+        `susceptible`, `infected`, `recovered` and `vaccinated` are shares of the population; `recovered` includes
+        those immune at the start. `infections` is cumulative. For someone who never vaccinates,
+        `infection_probability` is phi_I (eq. 2), and `risk` is the discounted chance of an infection still to come.
+        """
+        import pandas as pd
+
+        game = self._game
+        path, rows, time = self._sampled(times)
+        s, i, doses = path[rows, S], path[rows, I], path[rows, DOSES]
+        # Those infected so far are ill now or have recovered. This sum keeps its digits when it is tiny.
+        recoveries = path[rows, HAZARD] / game._model.reproduction
+        return pd.DataFrame(
+            {
+                "time": time,
+                "susceptible": s,
+                "infected": i,
+                "recovered": max(1 - game.s0 - game.i0, 0.0) + recoveries,
+                "vaccinated": doses,
+                "vaccination_rate": path[rows, RATE] * game.gamma,
+                "infections": np.maximum(i - game.i0 + recoveries, 0.0),
+                "infection_probability": -np.expm1(-path[rows, HAZARD]),
+                "risk": risks(game._model, path)[rows],
+            }
+        )
+
+    def cost_of_queuing(self, start: float, stop: float) -> float:
+        """The cost to one person of seeking a dose from `start` to `stop`, against this epidemic (eqs. 4 and 7).
+
+        The person is served at the rate u_max/S, or at `start` itself if capacity is unlimited.
+        """
+        game = self._game
+        start = Range(at_least=0).check("start", start)
+        cuts = np.array([start, Range(at_least=start).check("stop", stop)]) * game.gamma
+        # One row more, so that the stop is the start of a step.
+        path = self._path(np.append(cuts, np.nextafter(cuts[1], math.inf)))
+        return float(game.infection_cost * (game._model.ratio + window_value(game._model, path, cuts[0], cuts[1])))
+
+    def best_response(self) -> BestResponse:
+        """What one person does best against this epidemic (Theorems 1 and 2; Lemma 3.2 of the capacity paper)."""
+        game, path = self._game, self._path()
+        values, start, stop = bellman(game._model, path)
+        if math.isnan(start):
+            never = float(game.infection_cost * risks(game._model, path)[0])
+            return BestResponse(start=0.0, stop=0.0, probability=0.0, cost=never, _against=self)
+        emptied = path[path[:, S] == 0, TIME].min(initial=math.inf)
+        stop = start if math.isinf(game.capacity) else max(start, min(stop, emptied))
+        return BestResponse(
+            start=start / game.gamma,
+            stop=float(stop / game.gamma),
+            probability=1.0 if stop >= emptied else float(self._served(start, stop, np.array([stop]))[0]),
+            cost=float(game.infection_cost * (game._model.ratio + values[0])),
+            _against=self,
+        )
+
+    def _path(self, cuts: Array = NO_CUTS) -> Array:
+        return path_of(self._game._model, self._game.s0, self._game.i0, self._schedule, cuts)
+
+    def _sampled(self, times: ArrayLike | None) -> tuple[Array, np.ndarray, Array]:
+        """A path, the rows of it to show, and their times."""
+        gamma = self._game.gamma
+        if times is None:
+            whole = self._path()
+            peak = whole[:, I].argmax()
+            faded = whole[peak:, TIME][whole[peak:, I] < 0.01 * whole[peak, I]]
+            decay = 1 - self._game._model.reproduction * whole[-1, S]
+            end = max(faded[0] if len(faded) else whole[-1, TIME] + 5 / decay, 1.1 * self.stop * gamma)
+            path = self._path(np.linspace(0, end, 401))
+            rows = np.flatnonzero(path[:, TIME] <= end)
+            return path, rows, path[rows, TIME] / gamma
+        time = finite_list("times", times)
+        if time.min() < 0:
+            raise ParameterError(f"times must be in [0, inf), not {time.min():g}")
+        # The slack puts a time that was read off a pulse after that pulse, whatever the rounding.
+        cuts = time * gamma * (1 + 1e-15)
+        path = self._path(np.unique(cuts))
+        return path, path[:, TIME].searchsorted(cuts, "right") - 1, time
+
+    def _served(self, start: float, stop: float, times: Array) -> Array:
+        """phi_V at `times`, for someone who queues from `start` to `stop` (eq. 22)."""
+        from scipy.integrate import quad
+
+        capacity = self._game._model.capacity
+        if math.isinf(capacity):
+            return (times >= start).astype(float)
+        if math.isinf(times.max()):
+            return np.ones(len(times))
+        path = self._path(np.array([times.max()]))
+        edges = np.unique(np.clip([start, *times, *path[:, TIME]], start, min(stop, max(times.max(), start))))
+
+        def rate(time: float) -> float:
+            return capacity / max(state_at(path, time)[0], 1e-200)
+
+        waits = [
+            quad(rate, a, b, epsabs=1e-12, full_output=True)[0] if state_at(path, b)[0] > 1e-14 else math.inf
+            for a, b in pairwise(edges)
+        ]
+        return -np.expm1(-np.cumsum([0.0, *waits])[edges.searchsorted(np.clip(times, start, stop))])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum(Outcome):
+    """The planner's best policy: an `Outcome`, with the certificate of an optimum.
+
+    Attributes
+    ----------
+    residual
+        The most that society would gain from one dose more or less, at any time (Pontryagin's conditions).
+    """
+
+    residual: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class BestResponse:
+    """One person's best strategy against a given epidemic.
+
+    Attributes
+    ----------
+    start, stop
+        When to seek a dose: equal if it comes at once, and both 0 for never.
+    probability
+        phi_V at infinity: the chance of being served, infection aside.
+    cost
+        The least expected discounted cost.
+    """
+
+    start: float
+    stop: float
+    probability: float
+    cost: float
+    _against: Outcome = field(repr=False, compare=False)
+
+    def trajectory(self, times: ArrayLike | None = None) -> pd.DataFrame:
+        """The functions `g` (eq. 40) and `value` (V, eq. 14 of the capacity paper), and phi_V.
+
+        g is the cost of a dose at that time less the cost of never vaccinating. V is the same for the best strategy
+        from that time on. Both are valued at time 0.
+        """
+        import pandas as pd
+
+        game, model = self._against._game, self._against._game._model
+        path, rows, time = self._against._sampled(times)
+        weight = game.infection_cost * np.exp(-model.discount * path[rows, TIME] - path[rows, HAZARD])
+        g = weight * (model.ratio - risks(model, path)[rows])
+        served = self._against._served(self.start * game.gamma, self.stop * game.gamma, time * game.gamma)
+        return pd.DataFrame(
+            {
+                "time": time,
+                "g": g,
+                "value": g + weight * bellman(model, path)[0][rows],
+                "vaccination_probability": served if self.probability else 0.0,
+            }
+        )
+
+
+def outcome_of(game: Game, schedule: Array) -> Outcome:
+    """Run a schedule, and measure it against the definition of an equilibrium."""
+    model = game._model
+    path = path_of(model, game.s0, game.i0, schedule)
+    cost = social_cost(model, path) / game.s0
+    # With r_V >= r_I nobody gains by a dose, and subtracting r_V would only cost digits.
+    least = risks(model, path)[0] if model.ratio >= 1 else model.ratio + bellman(model, path)[0][0]
+    dosing = np.flatnonzero((path[1:, DOSES] > path[:-1, DOSES]) | (path[:-1, PULSE] > 0))
+    start, stop = (path[dosing[0], TIME], path[dosing[-1], TIME] + path[dosing[-1], LENGTH]) if len(dosing) else (0, 0)
+    return Outcome(
+        start=float(start / game.gamma),
+        stop=float(stop / game.gamma),
+        vaccinated=float(path[-1, DOSES]),
+        cost=float(cost * game.infection_cost),
+        # Following the crowd is open to anyone, so a negative gap is error, and counts against the certificate too.
+        exploitability=float(abs(cost - least) * game.infection_cost),
+        _game=game,
+        _schedule=schedule,
+    )
