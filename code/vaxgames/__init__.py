@@ -1,15 +1,45 @@
-"""Five papers on voluntary vaccination as a mean-field game, recomputed and checked."""
+"""Five papers on voluntary vaccination as a mean-field game, recomputed and checked.
 
-from typing import Any
+The models are ``sir``, ``imperfect``, ``seasonal`` and ``measles``. ``load``, ``plot`` and ``sweep`` serve all four.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from vaxgames.errors import InputError, NotCertified, ParameterError
 
-__all__ = ["InputError", "NotCertified", "ParameterError"]
+if TYPE_CHECKING:
+    from vaxgames import imperfect, measles, seasonal, sir
+    from vaxgames._plot import plot
+    from vaxgames._scenarios import load
+    from vaxgames._sweep import sweep
+
+__all__ = [
+    "InputError",
+    "NotCertified",
+    "ParameterError",
+    "imperfect",
+    "load",
+    "measles",
+    "plot",
+    "seasonal",
+    "sir",
+    "sweep",
+]
+
+_HOMES = {"load": "_scenarios", "plot": "_plot", "sweep": "_sweep"}
 
 
 def __getattr__(name: str) -> Any:
+    """Import on first use: the numerical libraries take longer to load than the command may take to answer."""
     if name == "__version__":
-        from importlib.metadata import version
-
-        return version(__name__)
+        return import_module("importlib.metadata").version(__name__)
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name in __all__:
+        return import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

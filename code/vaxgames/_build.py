@@ -1,0 +1,94 @@
+"""Building the bundled book into a folder of the user's."""
+
+import hashlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from importlib.util import find_spec
+from pathlib import Path
+
+from vaxgames.errors import InputError, NotCertified
+
+_SOURCES = ("_config.yml", "_toc.yml", "book", "data")
+_BOOK_MODULES = ("jupyter_book", "jupytext", "sphinx-mathjax-offline")
+_JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
+# Lists what a build wrote, so that the next one can tell its own files from the user's.
+_MANIFEST = ".vaxgames-build.json"
+_FILE_BROWSER_LITTER = (".DS_Store", "Thumbs.db")
+
+
+def build(source: Path, folder: Path) -> Path:
+    """Run the book in `source` and return its front page, in `folder`/html. A failure leaves that as it was."""
+    if not all(map(find_spec, _BOOK_MODULES)):
+        raise InputError(
+            'building the book needs the book extra: install again with it, as in pip install ".[book]" in a checkout'
+        )
+    html = Path(os.path.realpath(folder / "html"))
+    try:
+        _check_replaceable(html)
+        html.parent.mkdir(parents=True, exist_ok=True)
+        with (
+            tempfile.TemporaryDirectory(prefix=".vaxgames-", dir=html.parent) as beside,
+            tempfile.TemporaryDirectory(prefix="vaxgames-") as scratch,
+        ):
+            draft, previous = Path(beside, "new"), Path(beside, "old")
+            shutil.move(_run_book(source, Path(scratch)), draft)
+            (draft / _MANIFEST).write_text(json.dumps(_digests(draft)), encoding="utf-8")
+            _check_replaceable(html)  # again, since minutes may have passed
+            try:
+                if html.exists():
+                    html.rename(previous)
+                draft.rename(html)
+            finally:
+                if previous.exists() and not html.exists():
+                    previous.rename(html)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot build here: {error}") from None
+    return html / "index.html"
+
+
+def _run_book(source: Path, scratch: Path) -> Path:
+    # Notebooks run in their own folder, and that of an installed package may be read-only. So may its copy be,
+    # if permissions were copied too.
+    for name in _SOURCES:
+        for file in filter(Path.is_file, [source / name, *(source / name).rglob("*")]):
+            copy = scratch / file.relative_to(source)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
+    command = [sys.executable, "-c", _JUPYTER_BOOK, "build", ".", "-W", "-n", "--all", "--keep-going"]
+    # The user's own kernel called python3 may belong to another environment.
+    environment = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
+    with subprocess.Popen(command, cwd=scratch, env=environment, stdout=subprocess.PIPE, errors="replace") as process:
+        for line in process.stdout or ():
+            # The rest of what it prints names pages in the scratch folder, which is about to go.
+            if "Executed notebook" in line:
+                print(line.replace(f"{scratch}{os.sep}", "").replace(" [mystnb]", ""), end="", flush=True)
+    if process.returncode:
+        raise NotCertified("the book did not build, and nothing was written; the cause is printed above")
+    return scratch / "_build" / "html"
+
+
+def _digests(html: Path) -> dict[str, str]:
+    return {
+        path.relative_to(html).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
+        for path in sorted(html.rglob("*"))
+        if path.name not in (_MANIFEST, *_FILE_BROWSER_LITTER)
+    }
+
+
+def _check_replaceable(html: Path) -> None:
+    if html.exists() and not html.is_dir():
+        raise InputError(f"{html} is a file; move it, or build into another folder")
+    try:
+        ours = dict(json.loads((html / _MANIFEST).read_bytes()))
+    except (FileNotFoundError, TypeError, ValueError):
+        ours = {}
+    for name, digest in _digests(html).items():
+        if ours.get(name) != digest:
+            raise InputError(
+                f"{html / name} was not written by vaxgames build, or has been changed, and would be lost; "
+                f"move {html}, or build into another folder"
+            )

@@ -1,0 +1,61 @@
+"""The standard plot of a solved game, drawn from its report alone."""
+
+import itertools
+import math
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from vaxgames._style import COLOURS, STYLE
+
+_NAMES = {"nash": "Nash equilibrium", "optimum": "social optimum", "none": "no vaccination"}
+# Strategies often coincide for a while; the dashes keep each visible, in grey print too.
+_DASHES = ("-", "--", "-.", ":")
+
+
+def plot(report: Any, figure: Figure | None = None) -> Figure:
+    """Draw a solved game: one panel a quantity, one curve a strategy.
+
+    Parameters
+    ----------
+    report
+        What ``game.solve()`` returns, in any model.
+    figure
+        An empty figure to draw on. By default pyplot makes one.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, to adjust or to save.
+
+    Examples
+    --------
+    >>> import vaxgames
+    >>> game = vaxgames.sir.Game(beta=73, gamma=36.5, s0=0.75, i0=0.1, vaccine_cost=0.5)
+    >>> figure = vaxgames.plot(game.solve(), Figure())
+    >>> figure.legends[0].get_texts()[0].get_text()
+    'Nash equilibrium'
+    """
+    trajectories = {name: outcome.trajectory() for name, outcome in report.outcomes.items()}
+    panels = [name for name in report.axes if name != "time" and any(name in rows for rows in trajectories.values())]
+    width = 2 if len(panels) == 4 else min(len(panels), 3)
+    height = math.ceil(len(panels) / width)
+    spare = itertools.cycle(COLOURS[name] for name in ("amber", "sky", "purple", "ink"))
+    with mpl.rc_context(STYLE):
+        if figure is None:
+            import matplotlib.pyplot as plt
+
+            figure = plt.figure()
+        figure.set_size_inches(STYLE["figure.figsize"][0], 0.4 + 2.4 * height)
+        figure.set_layout_engine("constrained")
+        axes = {column: figure.add_subplot(height, width, place) for place, column in enumerate(panels, 1)}
+        curves = {}
+        for (name, rows), dashes in zip(trajectories.items(), itertools.cycle(_DASHES)):
+            colour = COLOURS.get(name) or next(spare)
+            for column in filter(rows.__contains__, panels):
+                (curves[_NAMES.get(name, name)],) = axes[column].plot(rows["time"], rows[column], dashes, color=colour)
+        for column, ax in axes.items():
+            ax.set(xlabel=report.axes["time"], ylabel=report.axes[column])
+        figure.legend(curves.values(), curves.keys(), loc="outside upper center", ncols=len(curves))
+    return figure

@@ -1,0 +1,146 @@
+"""Scenario files: a model's name and its parameters, in TOML."""
+
+import re
+import reprlib
+import textwrap
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+import tomlkit
+
+from vaxgames._files import PathLike, decode, read_bytes
+from vaxgames._models import MODELS, Key, keys, model, model_name, nearest, unknown_key
+from vaxgames._parameters import Parameters, Range
+from vaxgames.errors import InputError, ParameterError
+
+FORMAT = 1
+MAX_BYTES = 1_000_000
+
+# What word processors, web pages and old systems put in place of TOML's own characters. No key or value of a
+# scenario holds free text, so none of these can have been meant.
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000\f", " ")
+    | dict.fromkeys("\u201c\u201d\u201e", '"')
+    | dict.fromkeys("\u2018\u2019", "'")
+    | dict.fromkeys("\u2212\u2013", "-")
+    | dict.fromkeys("\u200b\ufeff\x1a", "")
+)
+
+
+def load(path: PathLike) -> Any:
+    """Read a scenario file.
+
+    Parameters
+    ----------
+    path
+        A TOML file of at most a megabyte. Its key ``model`` picks the model, and the others are the keyword
+        arguments of that model's ``Game``.
+
+    Returns
+    -------
+    Game
+        The game, validated but not yet solved.
+
+    Raises
+    ------
+    InputError
+        With one line that names the file, the key and its range.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, vaxgames
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "flu.toml")
+    ...     _ = file.write_text('model="sir" \\n beta=73 \\n gamma=36.5 \\n s0=0.75 \\n i0=0.1 \\n vaccine_cost=0.5')
+    ...     vaxgames.load(file).beta
+    73.0
+    """
+    raw = read_bytes(path, MAX_BYTES)
+    try:
+        return _game(_parse(decode(raw)))
+    except InputError as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def _parse(text: str) -> dict[str, Any]:
+    text = re.sub(r"\r+\n?", "\n", text.translate(_PLAIN))
+    if text.startswith(r"{\rtf"):
+        raise InputError("this is a rich text (RTF) file; save it as plain text")
+    try:
+        return tomllib.loads(text + "\n")
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_syntax_error(text, str(error))) from None
+    except (RecursionError, ValueError):
+        raise InputError("not a scenario: a value is nested too deeply or has too many digits") from None
+
+
+def _syntax_error(text: str, complaint: str) -> str:
+    """Quote the line at which the parser stopped, and say what its key takes."""
+    place = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", complaint, re.DOTALL)
+    if not place:
+        return f"not valid TOML: {complaint}; is a bracket or a quotation mark left open?"
+    line = text.split("\n")[int(place[2]) - 1].partition("#")[0].strip()
+    name, equals, _ = (part.strip() for part in line.partition("="))
+    named = re.search(rf"^[ \t]*model[ \t]*=[ \t]*[\"']({'|'.join(MODELS)})\b", text, re.MULTILINE)
+    key = keys(model(named[1]).Game).get(name) if named else None
+    if place[1].startswith("Cannot overwrite"):
+        advice = "this key is given twice"
+    elif name == "model":
+        advice = f'write model = "NAME", with one of {", ".join(MODELS)}'
+    elif key and key.allowed:
+        advice = f"{name} must be {key.allowed}, written like 0.75, 1200 or 1e-4, with no comma, unit or arithmetic"
+    else:
+        advice = place[1][:100] + ("" if equals else "; a line should read key = value, or start with #")
+    return f"line {place[2]}, {line[:60]!r}, is not valid TOML: {advice}"
+
+
+def _game(table: dict[str, Any]) -> Parameters:
+    # The format comes first: a later one may have models and keys that this release does not know.
+    version = Range(at_least=1, whole=True).check("format", table.pop("format", FORMAT))
+    if version > FORMAT:
+        raise InputError(f"format = {version:g} needs a later release of vaxgames; this one reads format {FORMAT}")
+    if "model" not in table:
+        guess = next((f" (is {reprlib.repr(name)} meant for it?)" for name in table if nearest(name, ["model"])), "")
+        raise _missing("model", f"one of {', '.join(MODELS)}{guess}", table)
+    game_class = model(table.pop("model")).Game
+    known = keys(game_class)
+    for name in table:
+        if name not in known:
+            raise unknown_key(name, known | {"format": Key("of the file", f"the number {FORMAT}", FORMAT)}, table)
+    missing = [name for name, key in known.items() if key.required and name not in table]
+    if missing:
+        others = f"; also missing: {', '.join(missing[1:])}" if missing[1:] else ""
+        raise _missing(missing[0], f"{known[missing[0]]}{others}", table)
+    return game_class(**table)
+
+
+def _missing(name: str, allowed: str, table: dict[str, Any]) -> ParameterError:
+    for heading, section in table.items():
+        if isinstance(section, dict) and name in section:
+            return ParameterError(f"{name} stands under the heading [{heading[:60]}]; move it above every heading")
+    return ParameterError(f"{name} is missing; it must be {allowed}")
+
+
+def to_toml(game: Parameters, title: str) -> str:
+    """Write `game` as a scenario file in which a comment explains each key."""
+    lines = [*_comment(title), "", f"format = {FORMAT}", f'model = "{model_name(game)}"']
+    for name, key in keys(type(game)).items():
+        value = getattr(game, name)
+        default = "" if key.required else "optional" if key.default is None else f"default {_toml(key.default)}"
+        lines += ["", *_comment(key.meaning), *_comment("; ".join(filter(None, [key.allowed, default])))]
+        lines.append(f"# {name} =" if value is None else f"{name} = {_toml(value)}")
+    return "\n".join(lines) + "\n"
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text, 88, initial_indent="# ", subsequent_indent="# ")
+
+
+def _toml(value: Any) -> str:
+    """Keep tables inline: under a heading, a table would swallow every key that a reader adds below it."""
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{name} = {_toml(item)}" for name, item in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    return tomlkit.item(value).as_string()
