@@ -16,15 +16,18 @@ from vaxgames.errors import InputError, ParameterError
 
 FORMAT = 1
 MAX_BYTES = 1_000_000
+_FORMATS = Range(at_least=1, whole=True)
+_FORMAT_KEY = Key("the version of the file format", str(_FORMATS), FORMAT)
 
-# What word processors, web pages and old systems put in place of TOML's own characters. No key or value of a
-# scenario holds free text, so none of these can have been meant.
+# What word processors, web pages and East Asian keyboards put in place of TOML's own characters. No key or value
+# of a scenario holds free text, so none can have been meant. Unicode's own folding would read 10 squared as 102.
 _PLAIN = str.maketrans(
     dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000\f", " ")
     | dict.fromkeys("\u201c\u201d\u201e", '"')
     | dict.fromkeys("\u2018\u2019", "'")
     | dict.fromkeys("\u2212\u2013", "-")
     | dict.fromkeys("\u200b\ufeff\x1a", "")
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
 )
 
 
@@ -65,6 +68,8 @@ def load(path: PathLike) -> Any:
 
 def _parse(text: str) -> dict[str, Any]:
     text = re.sub(r"\r+\n?", "\n", text.translate(_PLAIN))
+    if not text.strip():
+        raise InputError("the file is empty; vaxgames scenarios writes one to start from")
     if text.startswith(r"{\rtf"):
         raise InputError("this is a rich text (RTF) file; save it as plain text")
     try:
@@ -86,6 +91,8 @@ def _syntax_error(text: str, complaint: str) -> str:
     key = keys(model(named[1]).Game).get(name) if named else None
     if place[1].startswith("Cannot overwrite"):
         advice = "this key is given twice"
+    elif line.startswith("```"):
+        advice = "remove the lines of backticks around the scenario"
     elif name == "model":
         advice = f'write model = "NAME", with one of {", ".join(MODELS)}'
     elif key and key.allowed:
@@ -97,29 +104,38 @@ def _syntax_error(text: str, complaint: str) -> str:
 
 def _game(table: dict[str, Any]) -> Parameters:
     # The format comes first: a later one may have models and keys that this release does not know.
-    version = Range(at_least=1, whole=True).check("format", table.pop("format", FORMAT))
+    _check_unquoted("format", _FORMAT_KEY, table)
+    version = _FORMATS.check("format", table.pop("format", FORMAT))
     if version > FORMAT:
         raise InputError(f"format = {version:g} needs a later release of vaxgames; this one reads format {FORMAT}")
+    _check_above_headings("model", table)
     if "model" not in table:
         guess = next((f" (is {reprlib.repr(name)} meant for it?)" for name in table if nearest(name, ["model"])), "")
-        raise _missing("model", f"one of {', '.join(MODELS)}{guess}", table)
+        raise ParameterError(f"model is missing; it must be one of {', '.join(MODELS)}{guess}")
     game_class = model(table.pop("model")).Game
     known = keys(game_class)
+    for name, key in known.items():
+        _check_above_headings(name, table)
+        _check_unquoted(name, key, table)
     for name in table:
         if name not in known:
-            raise unknown_key(name, known | {"format": Key("of the file", f"the number {FORMAT}", FORMAT)}, table)
+            raise unknown_key(name, known | {"format": _FORMAT_KEY}, taken=table)
     missing = [name for name, key in known.items() if key.required and name not in table]
     if missing:
         others = f"; also missing: {', '.join(missing[1:])}" if missing[1:] else ""
-        raise _missing(missing[0], f"{known[missing[0]]}{others}", table)
+        raise ParameterError(f"{missing[0]} is missing; it must be {known[missing[0]]}{others}")
     return game_class(**table)
 
 
-def _missing(name: str, allowed: str, table: dict[str, Any]) -> ParameterError:
+def _check_above_headings(name: str, table: dict[str, Any]) -> None:
     for heading, section in table.items():
-        if isinstance(section, dict) and name in section:
-            return ParameterError(f"{name} stands under the heading [{heading[:60]}]; move it above every heading")
-    return ParameterError(f"{name} is missing; it must be {allowed}")
+        if name not in table and isinstance(section, dict) and name in section:
+            raise ParameterError(f"{name} stands under the heading [{heading[:60]}]; move it above every heading")
+
+
+def _check_unquoted(name: str, key: Key, table: dict[str, Any]) -> None:
+    if key.allowed and isinstance(table.get(name), str):
+        raise ParameterError(f"{name} must be {key.allowed}, without quotation marks, not {reprlib.repr(table[name])}")
 
 
 def to_toml(game: Parameters, title: str) -> str:

@@ -84,7 +84,7 @@ def sweep(
     except KeyboardInterrupt:
         warnings.warn(f"interrupted; kept {rows.finished.sum():,} of {total:,} points", stacklevel=2)
     except BrokenExecutor:
-        for index in np.flatnonzero(~rows.finished):
+        for index in np.flatnonzero(~rows.finished).tolist():
             rows.add(index, {"status": "failed", "error": "not run: a worker process died, perhaps short of memory"})
     return rows.frame()
 

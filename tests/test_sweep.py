@@ -1,0 +1,144 @@
+"""Sweeps from Python: in one process, on all cores, and on a Dask cluster."""
+
+import itertools
+import os
+from dataclasses import dataclass
+
+import joblib
+import pandas as pd
+import pytest
+
+import vaxgames
+from vaxgames import InputError, NotCertified, _sweep
+from vaxgames._parameters import Parameters, number
+from vaxgames._report import Quantity, Report
+
+
+@pytest.fixture
+def flu():
+    return vaxgames.sir.SCENARIOS["fig5"]
+
+
+@pytest.fixture
+def toy():
+    """A game that reports its process, or fails as `x` says. Being local, its class travels to workers by value."""
+
+    @dataclass(frozen=True, kw_only=True)
+    class Toy(Parameters):
+        x: float = number("how to end", at_least=0)
+
+        def solve(self):
+            if self.x == 13:
+                os._exit(1)
+            if error := {10: NotCertified("too hard"), 11: ZeroDivisionError(), 12: KeyboardInterrupt()}.get(self.x):
+                raise error
+            quantities = {"process": Quantity(os.getpid(), ""), "absent": Quantity(None, "")}
+            return Report(quantities=quantities, outcomes={}, axes={}, notes=("One.", "Two."))
+
+    return Toy(x=0)
+
+
+def sweep(game, values, jobs=1):
+    return vaxgames.sweep(game, values, jobs=jobs, progress=False)
+
+
+def test_each_row_is_the_solution_at_its_point(flu):
+    rows = sweep(flu, {"vaccine_cost": [0.2, 0.5], "capacity": iter([1, 10, float("inf")])})
+    points = list(itertools.product([0.2, 0.5], [1, 10, float("inf")]))
+    assert list(zip(rows["vaccine_cost"], rows["capacity"], strict=True)) == points
+    for (cost, capacity), row in zip(points, rows.to_dict("records"), strict=True):
+        report = flu.replace(vaccine_cost=cost, capacity=capacity).solve()
+        assert {key: row[key] for key in report.quantities} == {key: report[key] for key in report.quantities}
+    assert not rows.attrs["interrupted"]
+
+
+def test_a_point_that_fails_is_a_row_with_its_reason(toy):
+    rows = sweep(toy, {"x": [-1, 10, 11, 1]})
+    assert list(rows["status"]) == ["invalid", "failed", "failed", "solved"]
+    assert list(rows["error"][:2]) == ["x must be a number in [0, inf), not -1", "too hard"]
+    assert "ZeroDivisionError" in rows["error"][2]
+    assert list(rows["process"].isna()) == [True, True, True, False]
+    assert rows["absent"].isna().all()
+    assert (rows["error"][3], rows["notes"][3]) == ("", "One. Two.")
+
+
+def test_an_interrupt_keeps_the_finished_rows(toy):
+    with pytest.warns(UserWarning, match="kept 2 of 4"):
+        rows = sweep(toy, {"x": [1, 2, 12, 3]})
+    assert (list(rows["x"]), rows.attrs["interrupted"]) == ([1, 2], True)
+
+
+def test_so_does_an_interrupt_between_two_points(toy, monkeypatch):
+    def interrupt(bar):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_sweep.tqdm, "update", interrupt)
+    with pytest.warns(UserWarning, match="kept 1 of 3"):
+        assert list(sweep(toy, {"x": [1, 2, 3]})["x"]) == [1]
+
+
+def test_other_processes_do_the_work_and_their_death_loses_no_row(toy):
+    rows = sweep(toy, {"x": range(6)}, jobs=2)
+    assert list(rows["x"]) == list(range(6))
+    assert set(rows["status"]) == {"solved"}
+    assert os.getpid() not in set(rows["process"])
+
+    rows = sweep(toy, {"x": [1, 2, 3, 4, 13]}, jobs=2)
+    assert (len(rows), rows["status"][4]) == (5, "failed")
+    assert "a worker process died" in rows["error"][4]
+
+
+def test_a_dask_cluster_gives_the_same_rows(flu, toy):
+    distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
+    values = {"vaccine_cost": [0.2, 0.5, 0.8], "s0": [0.75, 75]}
+    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with (
+        distributed.LocalCluster(n_workers=1, threads_per_worker=2, **local) as cluster,
+        distributed.Client(cluster) as client,
+        joblib.parallel_config(backend="dask"),
+    ):
+        rows = sweep(flu, values, jobs=None)
+        assert set(sweep(toy, {"x": [1, 2]}, jobs=None)["process"]) == set(client.run(os.getpid).values())
+    pd.testing.assert_frame_equal(rows, sweep(flu, values))
+
+
+def test_dotted_names_reach_into_a_table_and_leave_the_game_alone():
+    def game(mean, amplitude):
+        beta = {"mean": mean, "harmonics": [{"order": 1, "amplitude": amplitude, "phase": 0}]}
+        return vaxgames.seasonal.Game(period=6.283, gamma=13, mu=0.0125, alpha=1, beta=beta)
+
+    base = game(26, 0.3)
+    rows = sweep(base, {"beta.mean": [30], "beta.harmonics.0.amplitude": [0.1]})
+    assert rows["preventive.effort"][0] == game(30, 0.1).solve()["preventive.effort"]
+    assert base == game(26, 0.3)
+    for values, words in [
+        ({"beta.meen": [1]}, r"did you mean beta\.mean"),
+        ({"beta.harmonics.1.amplitude": [1]}, r"beta\.harmonics holds \['0'\]"),
+        ({"beta.mean": [1], "beta": [1]}, "part of beta"),
+    ]:
+        with pytest.raises(InputError, match=words):
+            sweep(base, values)
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({"gama": [1]}, "did you mean gamma"),
+        ({"gamma.x": [1]}, "gamma has no parts"),
+        ({}, "one or two parameters, not 0"),
+        ({"beta": [1], "gamma": [1], "s0": [1]}, "one or two parameters, not 3"),
+        *[({"beta": side}, "list of one or more numbers") for side in ([], 73, "73", [True], [None], [[1, 2]])],
+        ({"beta": range(1001), "gamma": range(1000)}, "the limit is 1,000,000 points"),
+        ({"beta": itertools.count()}, "the limit is 1,000,000 points"),
+        ("beta", "values by name"),
+    ],
+)
+def test_a_mistaken_sweep_is_refused_before_it_starts(flu, values, words):
+    with pytest.raises(InputError, match=words):
+        sweep(flu, values)
+
+
+def test_progress_goes_to_standard_error(toy, capsys):
+    vaxgames.sweep(toy, {"x": [1, 2, 3]}, jobs=1)
+    out, err = capsys.readouterr()
+    assert (out, "3/3" in err) == ("", True)
