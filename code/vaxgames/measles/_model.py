@@ -1,0 +1,32 @@
+"""The parameters in the form that compiled loops take, and the rule by which parents choose."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from vaxgames._compiled import Array
+
+YEAR = 365.0
+
+
+class Model(NamedTuple):
+    """A game's numbers for a population of 1. Pairs are (eager, reluctant)."""
+
+    beta: float
+    gamma: float
+    mu: float
+    ageing: float
+    births: float
+    efficacy: float
+    discount: float
+    sharpness: float
+    infection_cost: float
+    mandate_day: float
+    costs: tuple[float, float]
+    shares: tuple[float, float]
+
+
+def choose(model: Model, old_loss: float | Array) -> Array:
+    """The smoothed best response of both types, along a new last axis, to the loss W of staying susceptible."""
+    return expit(model.sharpness * np.subtract.outer(model.efficacy * old_loss, model.costs))

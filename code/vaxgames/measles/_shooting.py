@@ -1,0 +1,114 @@
+"""The equilibrium uptake, by shooting on the one unknown initial value, W(0).
+
+Too low a guess ends below zero and too high a guess runs away, so a root is always bracketed. Feedback magnifies
+an error in W exponentially, and over a long notice even two neighbouring floating-point guesses part. The search
+then starts again on the last day on which their paths were close, along the line between them.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from vaxgames._compiled import Array
+from vaxgames.errors import NotCertified
+from vaxgames.measles._model import Model
+from vaxgames.measles._reduced import EAGER, LOG_INFECTED, LOSS, ROWS, STATES, shoot
+from vaxgames.measles._series import TERMS, Piecewise
+from vaxgames.measles._steady import I_OLD, I_YOUNG, S_OLD, S_YOUNG, SteadyState
+
+# All shots together; about a minute's work.
+_MOST_STEPS = 50_000_000
+# Paths this close may be blended, because the error of doing so is of second order.
+_CLOSE_LEAD, _CLOSE_LOG_INFECTED = 1e-4, 1e-7
+_NO_BREAKS, _NO_RECORD = np.empty(0), np.empty((0, ROWS, TERMS))
+
+
+def loss_tolerance(model: Model, voluntary: SteadyState) -> float:
+    """An error in W too small to matter, either to an uptake or to a gain."""
+    return min(1e-8 / model.sharpness, 1e-10 * voluntary.old_loss)
+
+
+@dataclass
+class _Shooter:
+    model: Model
+    typical_loss: float
+    final_loss: float
+    tolerance: float
+    step_scale: float
+    steps_left: int = _MOST_STEPS
+
+    def _run(self, state: Array, day: float, breaks: Array, record: Array) -> tuple[float, int, int]:
+        settings = (self.typical_loss, self.final_loss, self.tolerance, self.step_scale, self.steps_left)
+        return shoot(self.model, state, day, *settings, breaks, record)
+
+    def aim(self, state: Array, day: float) -> tuple[float, int]:
+        """The mismatch of one shot, 0 if it is negligible, and its number of steps before the mandate."""
+        mismatch, voluntary_steps, steps = self._run(state, day, _NO_BREAKS, _NO_RECORD)
+        self.steps_left -= steps + 1
+        if not math.isfinite(mismatch):
+            raise NotCertified(f"no equilibrium within {_MOST_STEPS:,} steps: the rates are too far apart in size")
+        return (0.0 if abs(mismatch) <= self.tolerance else mismatch), voluntary_steps
+
+    def path(self, state: Array, day: float, steps: int) -> Piecewise:
+        path = Piecewise(np.full(steps + 1, day), np.empty((steps, ROWS, TERMS)))
+        if steps:
+            self._run(state, day, *path)
+        return path
+
+    def straddle(self, low: Array, high: Array, day: float) -> tuple[float, list[Piecewise]]:
+        """Find the root on the line through two states: its place, and its path or the two on either side of it."""
+        shots: dict[float, tuple[float, int]] = {}
+
+        def mismatch(place: float) -> float:
+            if place not in shots:
+                shots[place] = self.aim(low + place * (high - low), day)
+            return math.asinh(shots[place][0] / self.typical_loss)
+
+        left, right = 0.0, 1.0
+        while mismatch(left) > 0:
+            left, right = left - 3 * (right - left), left
+        while mismatch(right) < 0:
+            left, right = right, right + 3 * (right - left)
+        resolution = 1e-15 / np.max(np.abs(high - low) / (np.abs(high) + np.abs(low) + 1e-300))
+        root = brentq(mismatch, left, right, xtol=resolution, maxiter=1000)
+        places = [root]
+        if mismatch(root):
+            others = (place for place in shots if (mismatch(place) > 0) != (mismatch(root) > 0))
+            places = sorted([root, min(others, key=lambda place: abs(place - root))], key=mismatch)
+        return root, [self.path(low + place * (high - low), day, shots[place][1]) for place in places]
+
+
+def equilibrium_uptake(model: Model, voluntary: SteadyState, mandatory: SteadyState, step_scale: float) -> Piecewise:
+    """The uptake of both types from day 0 to the mandate."""
+    if model.mandate_day == 0:
+        return Piecewise(np.zeros(1), np.empty((0, 2, TERMS)))
+    shooter = _Shooter(model, voluntary.old_loss, mandatory.old_loss, loss_tolerance(model, voluntary), step_scale)
+    totals = voluntary._compartments.sum(axis=0)
+    infected = totals[I_YOUNG] + totals[I_OLD]
+    start = [totals[S_YOUNG], totals[S_OLD], math.log(infected), totals[I_YOUNG] / infected]
+    low, high = (np.array([*start, factor * voluntary.old_loss]) for factor in (0.99, 1.01))
+    day, parts = 0.0, []
+    _, paths = shooter.straddle(low, high, day)
+    while len(paths) == 2 and day < model.mandate_day:
+        breaks = _while_close(model, *paths)
+        day, (below, above) = breaks[-1], (path.about(breaks) for path in paths)
+        place, paths = shooter.straddle(below[-1, :STATES, 0], above[-1, :STATES, 0], day)
+        parts.append(Piecewise(breaks, (below + place * (above - below))[:-1]))
+    parts.append(paths[0])
+    breaks = np.concatenate([*(part.breaks[:-1] for part in parts), [model.mandate_day]])
+    return Piecewise(breaks, np.concatenate([part.series[:, EAGER:] for part in parts]))
+
+
+def _while_close(model: Model, below: Piecewise, above: Piecewise) -> Array:
+    """The breaks of both paths, for as long as they stay close."""
+    breaks = np.union1d(below.breaks, above.breaks)
+    breaks = breaks[breaks <= min(below.breaks[-1], above.breaks[-1])]
+    if len(breaks) > 1:
+        gap = np.abs(above(breaks) - below(breaks))
+        close = (model.sharpness * gap[:, LOSS] <= _CLOSE_LEAD) & (gap[:, LOG_INFECTED] <= _CLOSE_LOG_INFECTED)
+        breaks = breaks[np.logical_and.accumulate(close)]
+    if len(breaks) < 2:
+        raise NotCertified("no equilibrium found: choices turn on differences below rounding; lower the sharpness")
+    return breaks

@@ -1,0 +1,151 @@
+"""Steady states. All follows from the force of infection, so each is one root of a monotone function."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import logit
+
+from vaxgames._compiled import Array
+from vaxgames.errors import NotCertified, ParameterError
+from vaxgames.measles._model import YEAR, Model, choose
+
+TOLERANCE = 1e-6
+
+# The compartments of Equations (1) to (7), in order.
+S_YOUNG, S_OLD, I_YOUNG, I_OLD, R_YOUNG, R_OLD, VACCINATED = range(7)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SteadyState:
+    """A state in which nothing changes, under voluntary or mandatory vaccination.
+
+    Attributes
+    ----------
+    cases_per_year, prevalence
+        New cases in 365 days, and persons infected at any time. Both are 0 after eradication.
+    eager_uptake, reluctant_uptake
+        The share of each type that is vaccinated on coming of age.
+    reproduction_number
+        The cases that one case would cause if this uptake had always held and the disease were absent.
+    cost
+        A newborn's expected discounted loss from infection and vaccination, averaged over the types (QALD).
+    eager_loss, reluctant_loss
+        The same for each type.
+    old_loss
+        W, the expected discounted loss of a susceptible who is past the age of vaccination (QALD).
+    residual
+        The relative gap between the force of infection that people face and the one that their cases exert.
+    """
+
+    cases_per_year: float
+    prevalence: float
+    eager_uptake: float
+    reluctant_uptake: float
+    reproduction_number: float = field(repr=False)
+    cost: float
+    eager_loss: float = field(repr=False)
+    reluctant_loss: float = field(repr=False)
+    old_loss: float = field(repr=False)
+    residual: float = field(repr=False)
+    _compartments: Array = field(repr=False, compare=False)
+
+
+def steady_state(model: Model, population: float, *, mandatory: bool) -> SteadyState:
+    def uptake_at(force: float) -> Array:
+        return np.ones(2) if mandatory else choose(model, _old_loss(model, force))
+
+    def surplus(force: float) -> float:
+        return reproduction_number(model, force, float(uptake_at(force) @ model.shares)) - 1
+
+    force = _root(surplus, model) if surplus(0.0) > 0 else 0.0
+    uptake, old_loss = uptake_at(force), _old_loss(model, force)
+    compartments = (_compartments(model, force, uptake) * model.shares).T.copy()
+    infected = float(compartments[:, I_YOUNG : I_OLD + 1].sum())
+    residual = abs(model.beta * infected / force - 1) if force else 0.0
+    if not residual <= TOLERANCE:
+        raise NotCertified(f"the steady state has residual {residual:.1e}, above {TOLERANCE:g}; lower the sharpness")
+    on_coming_of_age = uptake * model.costs + (1 - model.efficacy * uptake) * old_loss
+    losses = (force * model.infection_cost + model.ageing * on_coming_of_age) / (model.discount + model.ageing + force)
+    return SteadyState(
+        cases_per_year=YEAR * population * force * float(compartments[:, : S_OLD + 1].sum()),
+        prevalence=population * infected,
+        eager_uptake=float(uptake[0]),
+        reluctant_uptake=float(uptake[1]),
+        reproduction_number=reproduction_number(model, 0.0, float(uptake @ model.shares)),
+        cost=float(losses @ model.shares),
+        eager_loss=float(losses[0]),
+        reluctant_loss=float(losses[1]),
+        old_loss=old_loss,
+        residual=residual,
+        _compartments=compartments,
+    )
+
+
+def reproduction_number(model: Model, force: float, uptake: float) -> float:
+    """Cases per case, among the susceptibles that a constant force of infection and mean uptake leave."""
+    young, old = _susceptibles(model, force, uptake)
+    days_if_old = 1 / (model.gamma + model.mu)
+    days_if_young = (1 + model.ageing * days_if_old) / (model.gamma + model.ageing)
+    return model.beta * (young * days_if_young + old * days_if_old)
+
+
+def calibrated_cost(model: Model, population: float, kind: int, cases_per_year: float) -> float:
+    """The cost for one type (0 eager, 1 reluctant) at which the voluntary steady state has so many cases.
+
+    The cases fix the force of infection, that fixes the uptake needed, and the sigmoid is then inverted.
+    """
+
+    def uptake_needed(force: float) -> float:
+        none, everyone = (reproduction_number(model, force, uptake) for uptake in (0.0, 1.0))
+        return (none - 1) / (none - everyone) if none > everyone else math.inf
+
+    def cases_short(force: float) -> float:
+        young, _ = _susceptibles(model, force, 0.0)
+        infected_young = force * young / (model.gamma + model.ageing)
+        leaving = (model.gamma + model.mu) * force / model.beta - model.mu * infected_young
+        return cases_per_year - YEAR * population * leaving
+
+    if cases_short(model.beta) < 0 < cases_short(0.0) and model.shares[kind] > 0:
+        force = _root(cases_short, model)
+        old_loss, other = _old_loss(model, force), 1 - kind
+        uptake = (uptake_needed(force) - model.shares[other] * choose(model, old_loss)[other]) / model.shares[kind]
+        if 0 < uptake < 1 and (cost := model.efficacy * old_loss - logit(uptake) / model.sharpness) >= 0:
+            return float(cost)
+    raise ParameterError(
+        f"cases_per_year must be a number that some {('eager', 'reluctant')[kind]}_cost can bring about, "
+        f"not {cases_per_year:g}"
+    )
+
+
+def _root(decreasing: Callable[[float], float], model: Model) -> float:
+    """The force of infection at which a function changes sign. It cannot exceed beta."""
+    high = model.beta
+    while decreasing(high / 100) < 0:
+        high /= 100
+    return float(brentq(decreasing, high / 100, high, xtol=1e-300, rtol=1e-15, maxiter=500))
+
+
+def _old_loss(model: Model, force: float) -> float:
+    return force * model.infection_cost / (model.discount + model.mu + force)
+
+
+def _susceptibles(model: Model, force: float, uptake: float) -> tuple[float, float]:
+    young = model.births / (model.ageing + force)
+    return young, (1 - model.efficacy * uptake) * model.ageing * young / (model.mu + force)
+
+
+def _compartments(model: Model, force: float, uptakes: Array) -> Array:
+    """Equations (1) to (7) at rest: a column for each uptake, as if the whole population had it."""
+    columns = []
+    for uptake in uptakes:
+        s_young, s_old = _susceptibles(model, force, uptake)
+        i_young = force * s_young / (model.ageing + model.gamma)
+        i_old = (force * s_old + model.ageing * i_young) / (model.mu + model.gamma)
+        r_young = model.gamma * i_young / model.ageing
+        r_old = (model.ageing * r_young + model.gamma * i_old) / model.mu
+        vaccinated = model.efficacy * uptake * model.ageing * s_young / model.mu
+        columns.append([s_young, s_old, i_young, i_old, r_young, r_old, vaccinated])
+    return np.array(columns).T

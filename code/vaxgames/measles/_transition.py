@@ -1,0 +1,171 @@
+"""What follows the announcement: the epidemic, who gains, and how far the uptake is from a best response."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from vaxgames._compiled import Array
+from vaxgames.errors import NotCertified, ParameterError
+from vaxgames.measles._full import COLUMNS, INFECTED, UPTAKE, multiply, run_backwards, run_forwards
+from vaxgames.measles._model import YEAR, Model, choose
+from vaxgames.measles._series import TERMS, Piecewise
+from vaxgames.measles._shooting import loss_tolerance
+from vaxgames.measles._steady import SteadyState
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_YEARS_AFTER_MANDATE = 15
+_MOST_STEPS = 2**18
+_GAINS = ("old_gain", "eager_gain", "reluctant_gain")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transition:
+    """The path from the voluntary steady state, once a mandate is announced on day 0.
+
+    A gain is a value less its value in the voluntary steady state, in QALD.
+
+    Attributes
+    ----------
+    peak_prevalence, peak_day
+        The most persons infected at once, and when; day 0 if prevalence never rises.
+    old_gain, eager_gain, reluctant_gain
+        The gain on day 0 of a susceptible who is past the age of vaccination, or below it and of either type.
+    total_gain
+        The gains of everyone alive on day 0 and, discounted, of everyone born later. None without discounting.
+    residual
+        The largest gap between the uptake followed and the smoothed best response to it, from the paper's full
+        equations (1) to (8). This is the error of the paper's operator (13), and it is 0 in an equilibrium.
+    horizon
+        The last day that `trajectory` can show: past the peak, and at least 15 years after the mandate.
+    """
+
+    peak_prevalence: float
+    peak_day: float
+    old_gain: float
+    eager_gain: float
+    reluctant_gain: float
+    total_gain: float | None = field(repr=False)
+    residual: float
+    horizon: float = field(repr=False)
+    _path: Piecewise = field(repr=False, compare=False)
+    _mandate_day: float = field(repr=False)
+
+    def trajectory(self, days: ArrayLike | None = None) -> pd.DataFrame:
+        """Tabulate the path on `days`, or by default until ten years after the mandate and past the peak.
+
+        The columns are ``time`` (days); ``susceptible``, ``infected``, ``recovered``, ``vaccinated`` and ``cases``
+        since day 0 (persons); ``eager_uptake`` and ``reluctant_uptake``; and ``old_gain``, ``eager_gain`` and
+        ``reluctant_gain`` (QALD). The last two are also the gains of a child born on that day.
+        """
+        import pandas as pd
+
+        if days is None:
+            end = min(self.horizon, max(self._mandate_day + 10 * YEAR, 1.25 * self.peak_day))
+            # The eve of the mandate is there so that a plot shows the jump in uptake as one.
+            marks = [self._mandate_day * (1 - 1e-9), self._mandate_day, self.peak_day]
+            days = np.union1d(np.linspace(0, end, 2001), marks)
+        time = np.array(days, dtype=float).ravel()
+        if (outside := time[~((time >= 0) & (time <= self.horizon))]).size:
+            raise ParameterError(f"days must be in [0, {math.floor(self.horizon)}], not {outside[0]:g}")
+        values = self._path(time)
+        values[:, UPTAKE : UPTAKE + 2] = values[:, UPTAKE : UPTAKE + 2].clip(0, 1)
+        return pd.DataFrame(np.column_stack([time, values]), columns=["time", *COLUMNS, *_GAINS])
+
+
+def follow_uptake(
+    model: Model,
+    population: float,
+    voluntary: SteadyState,
+    mandatory: SteadyState,
+    uptake: Piecewise,
+    step_scale: float,
+) -> Transition:
+    breaks, record, shown = _populations(model, voluntary, uptake, step_scale)
+    losses = _losses(model, mandatory, breaks, record)
+
+    before = int(np.searchsorted(breaks, model.mandate_day))
+    choices = Piecewise(breaks[: before + 1], np.hstack([record[:before, UPTAKE:], losses[:before, :1]]))
+    residual = 0.0
+    if before:
+        sampled = choices(np.append(choices.samples(4), model.mandate_day))
+        residual = float(np.abs(sampled[:, :2] - choose(model, sampled[:, 2])).max())
+
+    gains = -losses
+    gains[:, :, 0] += [voluntary.old_loss, voluntary.eager_loss, voluntary.reluctant_loss]
+    series = np.hstack([record[:shown], gains[:shown]])
+    series[:, :UPTAKE] *= population
+    peak_day, peak_prevalence = _peak(Piecewise(breaks[: shown + 1], series[:, INFECTED : INFECTED + 1].copy()))
+    return Transition(
+        peak_prevalence=peak_prevalence,
+        peak_day=peak_day,
+        old_gain=float(gains[0, 0, 0]),
+        eager_gain=float(gains[0, 1, 0]),
+        reluctant_gain=float(gains[0, 2, 0]),
+        total_gain=population * _gain_a_head(model, voluntary, mandatory, breaks, gains) if model.discount else None,
+        residual=residual,
+        horizon=float(breaks[shown]),
+        _path=Piecewise(breaks[: shown + 1].copy(), series),
+        _mandate_day=model.mandate_day,
+    )
+
+
+def _populations(model: Model, start: SteadyState, uptake: Piecewise, step_scale: float) -> tuple[Array, Array, int]:
+    """The breaks and series of a forward run, and how many of its steps lie before the horizon."""
+    least_horizon = model.mandate_day + _YEARS_AFTER_MANDATE * YEAR
+    settings = (least_horizon, loss_tolerance(model, start), step_scale)
+    # Pages that a run never reaches take no memory, so a generous buffer costs little.
+    for room in (round(2**10 / step_scale), 2**14, _MOST_STEPS):
+        room += 2 * len(uptake.series)
+        breaks, record = np.empty(room + 1), np.empty((room, len(COLUMNS), TERMS))
+        shown, steps = run_forwards(model, start._compartments.ravel(), *uptake, *settings, breaks, record)
+        if steps:
+            return breaks[: steps + 1], record[:steps], shown
+    raise NotCertified(
+        f"the epidemic does not settle within {_MOST_STEPS:,} steps: the rates are too far apart in size"
+    )
+
+
+def _losses(model: Model, final: SteadyState, breaks: Array, record: Array) -> Array:
+    """Equations (8) and (10), as losses against being immune: the old, then the eager and the reluctant young."""
+    force = model.beta * record[:, INFECTED]
+    illness = model.infection_cost * force
+    old = run_backwards(breaks, force, model.discount + model.mu, illness, final.old_loss)
+    losses = [old]
+    for kind, last in enumerate((final.eager_loss, final.reluctant_loss)):
+        uptake = record[:, UPTAKE + kind].copy()
+        on_coming_of_age = model.costs[kind] * uptake + old - model.efficacy * multiply(uptake, old)
+        flow = illness + model.ageing * on_coming_of_age
+        losses.append(run_backwards(breaks, force, model.discount + model.ageing, flow, last))
+    return np.stack(losses, axis=1)
+
+
+def _gain_a_head(model: Model, start: SteadyState, final: SteadyState, breaks: Array, gains: Array) -> float:
+    """The gains of those alive on day 0 and of all later births, for a population of 1."""
+    newborn = model.shares[0] * gains[:, 1] + model.shares[1] * gains[:, 2]
+    in_the_end = (start.cost - final.cost) / model.discount
+    unborn = run_backwards(breaks, np.zeros_like(newborn), model.discount, newborn, in_the_end)[0, 0]
+    young, old = start._compartments[:, :2].sum(axis=0)
+    return float(old * gains[0, 0, 0] + young * newborn[0, 0] + model.births * unborn)
+
+
+def _peak(prevalence: Piecewise) -> tuple[float, float]:
+    days = prevalence.samples(4)
+    values = prevalence(days)[:, 0]
+    best = int(values.argmax())
+    if values[best] <= values[0] * (1 + 1e-9):
+        return 0.0, float(values[0])
+
+    def slope(day: float) -> float:
+        return float(prevalence.about(np.array([day]), 2)[0, 0, 1])
+
+    left, right = days[best - 1], days[min(best + 1, len(days) - 1)]
+    day = float(brentq(slope, left, right) if slope(left) > 0 > slope(right) else days[best])
+    return day, float(prevalence(np.array([day]))[0, 0])
