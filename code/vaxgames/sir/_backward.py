@@ -41,7 +41,7 @@ def _urgency(model: Model, i: float) -> float:
 
 @compiled
 def _collocate(
-    model: Model, row: Array, kind: int, early: float, late: float, y: float, z: float, work: Array
+    model: Model, row: Array, kind: int | np.int64, early: float, late: float, y: float, z: float, work: Array
 ) -> tuple[float, float, float]:
     """One step back from `late` to `early`. Returns y, z (the second price) and the step's stiffness."""
     h = late - early
@@ -97,7 +97,7 @@ def _collocate(
 
 @compiled
 def _carry(
-    model: Model, row: Array, kind: int, early: float, late: float, y: float, z: float, work: Array
+    model: Model, row: Array, kind: int | np.int64, early: float, late: float, y: float, z: float, work: Array
 ) -> tuple[float, float]:
     """Carry a value back from `late` to `early` within a step of the path, halving wherever it is stiff."""
     h = span = late - early
@@ -109,7 +109,7 @@ def _carry(
             rough, middle = new_y, (start + late) / 2
             new_y, new_z, _ = _collocate(model, row, kind, middle, late, y, z, work)
             new_y, new_z, _ = _collocate(model, row, kind, start, middle, new_y, new_z, work)
-            if abs(new_y - rough) > 1e-13 * (abs(y) + abs(new_y)) + floor:
+            if abs(new_y - rough) > 1e-13 * (abs(y) + abs(new_y) + 0.1 * abs(z)) + floor:
                 h = (late - start) / 2
                 continue
         y, z, late, h = new_y, new_z, start, 2 * h
@@ -142,14 +142,15 @@ def _queue(model: Model, row: Array, early: float, late: float, y: float, work: 
 
 @compiled
 def _wait(model: Model, row: Array, early: float, late: float, y: float, work: Array) -> float:
+    # Given a bare constant, Numba would compile the callee once more for it.
     return _carry(model, row, np.int64(WAIT), early, late, y, 0.0, work)[0]
 
 
 @compiled
-def _switch(model: Model, row: Array, queuing: bool, y: float, work: Array) -> float:
+def _switch(model: Model, row: Array, y: float, work: Array) -> float:
     """When, within a step, a value carried back from its end reaches 0: Newton's method, kept in a bracket."""
     low, high = 0.0, row[LENGTH]
-    t, value = high, y
+    t, value, queuing = high, y, y > 0
     for _ in range(100):
         guess = t + value / _urgency(model, value_at(row, I, t))
         if abs(guess - t) <= 1e-13 * row[LENGTH] or high - low <= 1e-13 * row[LENGTH]:
@@ -187,13 +188,13 @@ def bellman(model: Model, path: Array) -> tuple[Array, float, float]:
             if urgent or queued > 0:
                 y, start = max(queued, 0.0), row[TIME]
             else:
-                t = _switch(model, row, np.bool_(True), y, work) if queued < 0 else length
+                t = _switch(model, row, y, work) if queued < 0 else length
                 y, start = _wait(model, row, 0.0, t, 0.0, work), row[TIME] + t
             stop = row[TIME] + length if math.isnan(stop) else stop
         else:
             waited = _wait(model, row, 0.0, length, y, work)
             if urgent and waited > 0:
-                t = _switch(model, row, np.bool_(False), y, work)
+                t = _switch(model, row, y, work)
                 y, start, stop = max(_queue(model, row, 0.0, t, 0.0, work), 0.0), row[TIME], row[TIME] + t
             else:
                 y = min(waited, 0.0)

@@ -115,7 +115,7 @@ def flow(model: Model, s: float, i: float, schedule: Array, cuts: Array, whole: 
     or the epidemic is over. Steps also end at I's peak and at I*, so that I - I* keeps one sign in each.
     """
     reproduction, level = model.reproduction, urgent_level(model)
-    path = np.zeros((64, WIDTH))
+    path = np.zeros((96 + len(cuts) + 2 * len(schedule), WIDTH))
     count = stretch = cut = 0
     time = hazard = doses = elapsed = 0.0
     rising, urgent, pulsed = reproduction * s > 1, i > level, False

@@ -1,6 +1,7 @@
 """The equilibrium window, from the conditions of Theorems 3 to 5 and of the capacity paper's Theorem 3.1."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,14 +31,33 @@ def equilibrium(model: Model, s: float, i: float) -> list[Window]:
     # People join the queue before I reaches I*, so as to be served in time. No window outlasts s / capacity.
     earliest = max(urgent_from - s / model.capacity, 0.0)
     start = earliest
-    if balance(model, *state_at(free, earliest)) < 0:
+    if _balance(model, *state_at(free, earliest)) < 0:
         start = urgent_from
-        if balance(model, *state) > 0:
-            start = root(lambda time: balance(model, *state_at(free, time)), earliest, urgent_from)
+        if _balance(model, *state) > 0:
+            start = root(lambda time: _balance(model, *state_at(free, time)), earliest, urgent_from)
     return [Window(start, _closing_size(model, *state_at(free, start)))]
 
 
-def balance(model: Model, s: float, i: float) -> float:
+def candidates(model: Model, s: float, i: float, points: int) -> list[list[Window]]:
+    """Everything that could be an equilibrium: no window, a window at once, and each zero of the balance."""
+    free = path_of(model, s, i)
+    span = _urgent_span(free, urgent_level(model))
+    if span is None:
+        return [[]]
+
+    def balance_at(time: float) -> float:
+        return _balance(model, *state_at(free, time))
+
+    # A window that opens once I is above I* has a positive balance, so only earlier openings can be zeros.
+    earliest = max(span[0] - s / model.capacity, 0.0)
+    scan = [(time, balance_at(time)) for time in np.unique(np.linspace(earliest, span[0], points))]
+    starts = [root(balance_at, a, b) for (a, before), (b, after) in pairwise(scan) if (before < 0) != (after < 0)]
+    if earliest == 0 and scan[0][1] >= 0:
+        starts.append(0.0)
+    return [[], *([Window(start, _closing_size(model, *state_at(free, start)))] for start in starts)]
+
+
+def _balance(model: Model, s: float, i: float) -> float:
     """The integral of exp(-D t) S (I - I*) over a window that opens at (s, i). Negative means that it is too early."""
     size = _closing_size(model, s, i)
     if size == 0:

@@ -42,7 +42,7 @@ def path_of(
 
 
 def state_at(path: Array, time: float) -> tuple[float, float]:
-    row = path[max(path[:, TIME].searchsorted(time, "right") - 1, 0)]
+    row = path[path[1:, TIME].searchsorted(time, "right")]
     elapsed = min(time - row[TIME], row[LENGTH])
     return max(value_at(row, S, elapsed), 0.0), value_at(row, I, elapsed)
 

@@ -1,14 +1,16 @@
 """The planner's optimum: a global search over windows, certified by Pontryagin's conditions."""
 
 import math
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import minimize
 
 from vaxgames._compiled import Array
 from vaxgames.sir._backward import PRICES, sweep
-from vaxgames.sir._flow import LENGTH, PULSE, RATE, TIME, I, Model, S
+from vaxgames.sir._flow import DOSES, LENGTH, PULSE, RATE, TIME, I, Model, S
 from vaxgames.sir._paths import (
     Campaign,
     Window,
@@ -66,11 +68,11 @@ def _promising_starts(model: Model, free: Array) -> list[float]:
         if (before < 0 and not after < 0) or (math.isnan(before) and after >= 0):
             # Where no window pays, the maximum lies on the side where one does.
             barren = -1.0 if math.isnan(before) else 1.0
-            starts.append(root(lambda time, barren=barren: lateness(time, barren), early, late))  # type: ignore[misc]
+            starts.append(root(partial(lateness, otherwise=barren), early, late))
     return starts
 
 
-def dose_worth(model: Model, s: float, i: float) -> float:
+def _dose_worth(model: Model, s: float, i: float) -> float:
     """What a last dose at (s, i) gains society, less its cost: d zeta_d / dS - r_V / r_I."""
     if model.discount:
         return prices(model, path_of(model, s, i))[0, 0]
@@ -83,7 +85,7 @@ def _best_opening(model: Model, s: float, i: float) -> Opening | None:
     campaign = Campaign(model, s, i)
 
     def worth(size: float) -> float:
-        return dose_worth(model, *campaign.state(size))
+        return _dose_worth(model, *campaign.state(size))
 
     scan = [(size, worth(size)) for size in sorted({campaign.end, *(campaign.peak * x for x in TOWARD_PEAK)})]
     sizes = [root(worth, low, high) for (low, before), (high, after) in pairwise(scan) if before > 0 >= after]
@@ -120,3 +122,37 @@ def pontryagin_residual(model: Model, s: float, i: float, schedule: Array) -> fl
     spare = (path[:, S] > 0) & (path[:, RATE] < model.capacity)
     could_add = spare | (np.append(False, spare[:-1]) & (path[:, S] > 0))
     return max(worth[could_add].max(initial=0.0), -worth[could_withhold].min(initial=0.0))
+
+
+def descend_on_grid(model: Model, s: float, i: float, end: float, cells: int, seed: int) -> Array:
+    """Minimise the cost over the doses of each cell of a grid, by L-BFGS-B, and return their schedule.
+
+    During the descent a cell's doses are one pulse, so that the prices there are the exact gradient.
+    """
+    step, unlimited = end / cells, math.isinf(model.capacity)
+    times = (np.arange(cells) + (0.0 if unlimited else 0.5)) * step
+    schedule = np.zeros((cells + 1, 5))
+    schedule[:-1, 0] = np.diff(times, prepend=0.0)
+    # Measured against doing nothing, so that the stopping rule does not depend on the epidemic's size.
+    unit = social_cost(model, path_of(model, s, i))
+
+    def cost_and_gradient(doses: Array) -> tuple[float, Array]:
+        schedule[1:, 1] = doses
+        path = path_of(model, s, i, schedule)
+        rows = path[:, TIME].searchsorted(times - 1e-9 * step).clip(max=len(path) - 1)
+        gradient = -np.exp(-model.discount * times) * prices(model, path)[rows, 0] * (path[rows, S] > 0)
+        return social_cost(model, path) / unit, gradient / unit
+
+    most = min(model.capacity * step, s)
+    best = np.random.default_rng(seed).uniform(0, min(most, s / cells), cells)
+    options = {"ftol": 1e-15, "gtol": 1e-10, "maxiter": 500}
+    for _ in range(3):
+        # The cost is flat in doses that find nobody left. Each restart drops them, and a little more.
+        schedule[1:, 1] = best
+        delivered = 0.999 * path_of(model, s, i, schedule)[-1, DOSES]
+        guess = np.diff(np.minimum(best.cumsum(), delivered), prepend=0.0)
+        best = minimize(cost_and_gradient, guess, jac=True, bounds=[(0, most)] * cells, options=options).x
+    spread = np.zeros((cells, 5))
+    spread[:, 0] = step
+    spread[:, 1 if unlimited else 2] = best if unlimited else best / step
+    return spread

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vaxgames._compiled import Array
-from vaxgames._parameters import Parameters, number
+from vaxgames._parameters import Parameters, Range, number
 from vaxgames._report import Quantity, Report
 from vaxgames.errors import NotCertified, ParameterError
 from vaxgames.sir import _nash, _planner
@@ -91,7 +91,7 @@ class Game(Parameters):
         --------
         >>> game = Game(beta=73, gamma=36.5, s0=0.75, i0=0.1, vaccine_cost=0.5)
         >>> round(game.follow().cost, 6), round(game.follow(Policy.pulse(0, 0.5)).cost, 6)
-        (0.723361, 0.431115)
+        (0.723361, 0.430918)
         """
         if policy is None:
             return outcome_of(self, NO_SCHEDULE)
@@ -124,6 +124,32 @@ class Game(Parameters):
             raise NotCertified(f"no certified optimum: one dose more or less would gain {residual:.2g} infections")
         return Optimum(**vars(outcome_of(self, schedule)), residual=residual * self.infection_cost)
 
+    def search_equilibria(self, points: int = 40) -> list[Outcome]:
+        """Every certified equilibrium that a scan of `points` opening times finds.
+
+        Only with discounting and limited capacity is uniqueness unproved; otherwise this is just `nash()`.
+        """
+        count = int(Range(at_least=2, at_most=100_000, whole=True).check("points", points))
+        if self.discount == 0 or self.vaccine_cost == 0 or math.isinf(self.capacity):
+            return [self.nash()]
+        found = []
+        for windows in _nash.candidates(self._model, self.s0, self.i0, count):
+            outcome = outcome_of(self, schedule_of(self._model, *windows))
+            # Discounting can shrink a late temptation below any tolerance, so doing nothing must meet none at all.
+            content = windows or outcome.best_response().probability == 0
+            if content and outcome.exploitability <= MAX_EXPLOITABILITY * self.infection_cost:
+                found.append(outcome)
+        return found
+
+    def grid_optimum(self, stop: float, cells: int = 200, seed: int = 0) -> Outcome:
+        """A check on `optimum()` that assumes no window: descend on the doses of `cells` equal steps up to `stop`.
+
+        The descent starts from random doses, and its end is not certified.
+        """
+        end = Range(above=0).check("stop", stop) * self.gamma
+        count = int(Range(at_least=1, at_most=10_000, whole=True).check("cells", cells))
+        return outcome_of(self, _planner.descend_on_grid(self._model, self.s0, self.i0, end, count, seed))
+
     def price_of_anarchy(self) -> float:
         """The equilibrium's cost over the optimum's; 1 if both are 0."""
         return _cost_ratio(self.nash(), self.optimum())
@@ -131,7 +157,7 @@ class Game(Parameters):
     def solve(self) -> Report:
         """The equilibrium, the optimum and the price of anarchy, as `vaxgames solve` prints them."""
         nash, optimum = self.nash(), self.optimum()
-        quantities = {}
+        quantities: dict[str, Quantity] = {}
         for name, outcome in (("nash", nash), ("optimum", optimum)):
             quantities |= {
                 f"{name}.start": Quantity(outcome.start, "first dose", "time"),
