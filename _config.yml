@@ -10,8 +10,14 @@ execute:
   timeout: 600
   stderr_output: error
 
+# The PDF extension would switch figure numbering back on.
+latex:
+  use_jupyterbook_latex: false
+
 html:
   home_page_in_navbar: true
+  # This extension would stop notebooks from running side by side.
+  use_multitoc_numbering: false
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
@@ -28,6 +34,8 @@ sphinx:
     html_css_files: [book.css]
     language: en
     myst_heading_anchors: 3
+    nb_code_prompt_hide: Hide the code
+    nb_code_prompt_show: Show the code
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     # Tables come as Markdown for the book, where they take a label, and as HTML for JupyterLab.

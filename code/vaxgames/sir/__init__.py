@@ -8,5 +8,6 @@ from vaxgames.sir.game import Game
 from vaxgames.sir.policy import Policy
 from vaxgames.sir.results import BestResponse, Optimum, Outcome
 from vaxgames.sir.scenarios import SCENARIOS
+from vaxgames.sir.town import Town
 
-__all__ = ["SCENARIOS", "BestResponse", "Game", "Optimum", "Outcome", "Policy"]
+__all__ = ["SCENARIOS", "BestResponse", "Game", "Optimum", "Outcome", "Policy", "Town"]

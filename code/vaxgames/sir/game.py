@@ -16,6 +16,7 @@ from vaxgames.sir._flow import Model, urgent_level
 from vaxgames.sir._paths import NO_SCHEDULE, free_risk, schedule_of
 from vaxgames.sir.policy import Policy
 from vaxgames.sir.results import Optimum, Outcome, outcome_of
+from vaxgames.sir.town import Town, simulate
 
 # Both are shares of the cost of an infection.
 MAX_EXPLOITABILITY = 1e-10
@@ -153,6 +154,17 @@ class Game(Parameters):
     def price_of_anarchy(self) -> float:
         """The equilibrium's cost over the optimum's; 1 if both are 0."""
         return _cost_ratio(self.nash(), self.optimum())
+
+    def simulate_town(self, people: int, runs: int = 400, seed: int = 0) -> Town:
+        """Let a town of `people` follow the equilibrium by chance, `runs` times, and test two ways to deviate.
+
+        The game must have a limited capacity and no discounting.
+        """
+        if self.discount or math.isinf(self.capacity):
+            raise ParameterError("to simulate a town, discount must be 0 and capacity finite")
+        people = int(Range(at_least=10, at_most=10**8, whole=True).check("people", people))
+        runs = int(Range(at_least=4, at_most=10**5, whole=True).check("runs", runs))
+        return simulate(self, people, runs, seed)
 
     def solve(self) -> Report:
         """The equilibrium, the optimum and the price of anarchy, as `vaxgames solve` prints them."""

@@ -1,0 +1,58 @@
+"""Print every ratio beside its target: python -m benchmarks [--full] [PART...]"""
+
+import argparse
+import importlib
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+
+# One thread on each side of every ratio. This must precede the first import of NumPy.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+MODELS = ("measles", "imperfect", "sir", "seasonal")
+PARTS = (*MODELS, "general_solver", "book")
+FIRST_AND_SECOND_SOLVE = """
+from vaxgames import {model} as model
+from benchmarks.timing import seconds
+def solve_all():
+    for game in model.SCENARIOS.values():
+        game.solve()
+print(seconds(solve_all, 1) - seconds(solve_all, 1))
+"""
+
+
+def compilation_seconds(model: str) -> float:
+    """How much longer a model's scenarios take the first time, with an empty cache."""
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-c", FIRST_AND_SECOND_SOLVE.format(model=model)]
+        return float(subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
+    parser.add_argument("--full", action="store_true", help="run the slow baselines whole, not a stated part")
+    args = parser.parse_args()
+    if unknown := set(args.parts) - set(PARTS):
+        parser.error(f"no benchmark is called {unknown.pop()}")
+    print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores\n")
+    for part in args.parts or PARTS:
+        try:
+            for row in importlib.import_module(f"benchmarks.{part}").rows(args.full):
+                target = f"{'at most' if row.at_most else 'at least'} {row.target:,g}"
+                ratio = f"{row.ratio:,.0f}" if row.ratio >= 100 else f"{row.ratio:.3g}"
+                print(f"{row.job}: {ratio}x, target {target}x: {'met' if row.met else 'MISSED'}")
+                print(f"    {row.detail}", flush=True)
+        except ModuleNotFoundError as error:
+            if error.name not in ("torch", "mfglib"):
+                raise
+            print("MFGLib, target at least 200x: not run; install it with .venv/bin/pip install -e '.[mfglib]'")
+        if part in MODELS:
+            print(f"Compiling {part}, once, and left out above: {compilation_seconds(part):.1f} s", flush=True)
+        print()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,129 @@
+"""A finite town that follows the mean-field equilibrium, and what one resident gains by deviating.
+
+Until that resident is infected, the others' epidemic does not depend on what the resident does. So only the others
+are simulated, and each of the resident's strategies is priced exactly against the same runs. That leaves far less
+noise in a difference than simulating the resident too.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vaxgames._compiled import Array, compiled
+from vaxgames.errors import ParameterError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from vaxgames.sir.game import Game
+
+# Clinics serve their queue in this many rounds during the equilibrium's window, and go on at the same pace after it.
+ROUNDS = 200
+SPAN = 6
+SHOWN_RUNS = 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class Town:
+    """Averages over the runs, each with its standard error, for a resident who is susceptible at the start.
+
+    Attributes
+    ----------
+    cost
+        The cost of following the equilibrium.
+    planned_gain
+        The saving from the best stopping time that is fixed beforehand. It is chosen on one half of the runs and
+        valued on the other, so that luck does not count as gain.
+    watchful_gain
+        The saving from queuing exactly while the town's actual state is beyond the frontier of eq. 12.
+    """
+
+    people: int
+    cost: float
+    cost_error: float
+    planned_gain: float
+    planned_gain_error: float
+    watchful_gain: float
+    watchful_gain_error: float
+    _times: Array = field(repr=False, compare=False)
+    _infected: Array = field(repr=False, compare=False)
+
+    def trajectory(self) -> pd.DataFrame:
+        """The share `infected` in the first few runs, numbered in `run`."""
+        import pandas as pd
+
+        run, time = np.meshgrid(np.arange(len(self._infected)), self._times, indexing="ij")
+        return pd.DataFrame({"run": run.ravel(), "time": time.ravel(), "infected": self._infected.ravel()})
+
+
+@compiled
+def _outbreak(
+    rng: np.random.Generator, contact: float, gamma: float, s: int, i: int, times: Array, chances: Array, seen: Array
+) -> float:
+    """One run by Gillespie's method. Writes S, I and the hazard at each round into `seen`; returns the final hazard."""
+    now = hazard = 0.0
+    for n in range(len(times) + 1):
+        until = times[n] if n < len(times) else math.inf
+        while i > 0:
+            wait = rng.standard_exponential() / ((contact * s + gamma) * i)
+            hazard += contact * i * min(wait, until - now)
+            now += wait
+            if now >= until:
+                break
+            if rng.random() * (contact * s + gamma) < gamma:
+                i -= 1
+            else:
+                s, i = s - 1, i + 1
+        if n < len(times):
+            now = until
+            seen[0, n], seen[1, n], seen[2, n] = s, i, hazard
+            # Skip from one person served to the next: the gaps are geometric.
+            waiting = float(s)
+            while chances[n] > 0:
+                waiting -= 1 + np.floor(rng.standard_exponential() / -math.log1p(-chances[n]))
+                if waiting < 0:
+                    break
+                s -= 1
+    return hazard
+
+
+def simulate(game: Game, people: int, runs: int, seed: int) -> Town:
+    nash, ratio, rng = game.nash(), game._model.ratio, np.random.default_rng(seed)
+    others, infected = round(game.s0 * people) - 1, round(game.i0 * people)
+    if others < 0 or infected < 1:
+        raise ParameterError(f"people must be at least {math.ceil(1 / min(game.s0, game.i0))}, not {people}")
+    if ratio >= 1:
+        raise ParameterError("to simulate a town, vaccine_cost must be below infection_cost")
+    step = (nash.stop or 1 / game.gamma) / ROUNDS
+    times = (np.arange(SPAN * ROUNDS) + 0.5) * step
+    chances = -np.expm1(-game.capacity * step / np.maximum(nash.trajectory(times).susceptible.to_numpy(), 1e-200))
+    in_window = times < nash.stop
+
+    def savings(gaps: Array, queuing: np.ndarray) -> Array:
+        """The change in cost, against never vaccinating, from queuing up to and including each round."""
+        served = chances * queuing
+        return np.cumsum(gaps * served * np.cumprod(np.append(1.0, 1 - served[:-1])))
+
+    seen, shown = np.empty((3, len(times))), []
+    costs, watchful, planned = np.empty(runs), np.empty(runs), np.empty((runs, SPAN * ROUNDS // 2 + 1))
+    for run in range(runs):
+        final = _outbreak(rng, game.beta / people, game.gamma, others, infected, times, chances * in_window, seen)
+        gaps = math.exp(-final) - (1 - ratio) * np.exp(-seen[2])  # g of eq. 40, given this run
+        tempting = (seen[1] + ratio * seen[0]) / people + math.log1p(-ratio) * game.gamma / game.beta > 0
+        following = savings(gaps, in_window)[-1]
+        costs[run] = -math.expm1(-final) + following
+        watchful[run] = following - savings(gaps, tempting)[-1]
+        planned[run] = following - np.append(0.0, savings(gaps, times > 0)[1::2])
+        if run < SHOWN_RUNS:
+            shown.append(seen[1] / people)
+    odd, even = planned[1::2], planned[::2]
+    held_out = np.concatenate([odd[:, even.mean(axis=0).argmax()], even[:, odd.mean(axis=0).argmax()]])
+    averages = {}
+    for name, sample in (("cost", costs), ("planned_gain", held_out), ("watchful_gain", watchful)):
+        averages[name] = float(game.infection_cost * sample.mean())
+        averages[f"{name}_error"] = float(game.infection_cost * sample.std(ddof=1) / math.sqrt(runs))
+    return Town(people=people, **averages, _times=times, _infected=np.array(shown))

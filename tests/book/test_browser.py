@@ -1,0 +1,99 @@
+"""The built book in Chromium, from file://, as a reader meets it."""
+
+import io
+import os
+import re
+import shutil
+
+import pytest
+from PIL import Image, ImageStat
+from playwright.sync_api import expect, sync_playwright
+
+SCREENS = {"desktop": {"width": 1366, "height": 900}, "phone": {"width": 375, "height": 740}}
+# The text that a reader sees, less code, and less maths that MathJax has set.
+PROSE = """() => {
+    const copy = document.querySelector("article.bd-article").cloneNode(true);
+    copy.querySelectorAll("pre, code, mjx-container, script, style").forEach(node => node.remove());
+    return copy.textContent;
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser(site, lacking):
+    names = [os.environ.get("VAXGAMES_CHROMIUM", "chromium"), "google-chrome", "chromium-browser"]
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        lacking("no Chromium found: install it, or set VAXGAMES_CHROMIUM to its path")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(params=SCREENS)
+def screen(request):
+    return request.param
+
+
+@pytest.fixture
+def visit(browser, site, screen):
+    """Open pages offline; the phone is in dark mode. Any console error or outside request fails the test."""
+    context = browser.new_context(
+        viewport=SCREENS[screen], offline=True, color_scheme="dark" if screen == "phone" else "light"
+    )
+    page, problems = context.new_page(), []
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
+
+    def open_page(name):
+        page.goto((site / f"{name}.html").as_uri())
+        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        return page
+
+    yield open_page
+    context.close()
+    assert not problems
+
+
+def test_a_page_reads_well(visit, name, screen):
+    page = visit(name)
+    assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+    assert page.locator("mjx-merror").count() == 0
+    assert not re.findall(r"\\[a-zA-Z(\[]+|\$[^$\s][^$]*\$", page.evaluate(PROSE))
+    assert page.evaluate("[...document.querySelectorAll('article img')].every(image => image.naturalWidth > 0)")
+
+    for slider in page.locator(".slider").all():
+        before = slider.locator("img:visible").get_attribute("src"), slider.locator("output").inner_text()
+        control = slider.locator("input")
+        control.press("ArrowLeft" if control.input_value() != "0" else "ArrowRight")
+        assert slider.locator("img:visible").get_attribute("src") != before[0]
+        assert slider.locator("output").inner_text() != before[1]
+
+    if screen == "phone":
+        assert page.evaluate("document.documentElement.dataset.theme") == "dark"
+        for image in page.locator("article img:visible").all():
+            # Dark ink needs its light ground, whatever the colour of the page.
+            picture = Image.open(io.BytesIO(image.screenshot())).convert("L")
+            assert ImageStat.Stat(picture).median[0] > 110 and picture.getextrema()[0] < 110
+
+
+def test_the_menu_leads_to_a_chapter(visit, screen):
+    page = visit("book/index")
+    link = page.locator('.bd-sidebar-primary a[href="sir/index.html"]')
+    if screen == "phone":
+        expect(link).not_to_be_in_viewport()
+        page.locator(".primary-toggle:visible").click()
+    link.click()
+    expect(page).to_have_url(re.compile("sir/index.html"))
+
+
+def test_search_finds_a_page(visit):
+    page = visit("book/index")
+    expect(page.locator(".search-button__button:visible")).to_have_count(1)
+    page.locator(".search-button__button:visible").click()
+    page.locator("input[type=search]:visible").fill("Pontryagin")
+    page.keyboard.press("Enter")
+    expect(page.locator('#search-results a[href*="open-questions"]').first).to_be_visible()
+
+
+def test_the_top_page_opens_the_book(visit):
+    expect(visit("index")).to_have_url(re.compile("book/index.html"))

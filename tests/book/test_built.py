@@ -1,0 +1,98 @@
+"""The built book, read as files."""
+
+import csv
+import re
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import jupytext
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from nbclient import NotebookClient
+
+from vaxgames._ledger import VERDICTS, all_entries
+
+ROOT = Path(__file__).parents[2]
+FIGURES = {
+    "sir": range(1, 13),
+    "capacity": range(1, 4),
+    "imperfect": range(1, 7),
+    "seasonal": range(1, 6),
+    "measles": [*range(1, 7), "a1", "a2", "b3", "c4", "c5", "c6", "c7", "c8"],
+}
+
+
+@cache
+def soup(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@cache
+def anchors(path):
+    return {tag["id"] for tag in soup(path).select("[id]")}
+
+
+def test_all_40_figures_and_3_tables_stand_under_their_labels(site):
+    labels = [(chapter, f"figure#{chapter}-fig-{n} img") for chapter, numbers in FIGURES.items() for n in numbers]
+    labels += [(chapter, f"table#{chapter}-table-1 td") for chapter in ("sir", "imperfect", "measles")]
+    assert len(labels) == 43
+    missing = [x for chapter, x in labels if not any(soup(p).select(x) for p in site.glob(f"book/{chapter}/*.html"))]
+    assert not missing
+
+
+@pytest.mark.parametrize("chapter", FIGURES)
+def test_each_chapter_has_a_slider(site, chapter):
+    assert any(soup(page).select(".slider input") for page in site.glob(f"book/{chapter}/*.html"))
+
+
+def test_links_lead_somewhere(site, name):
+    page = site / f"{name}.html"
+    for tag in soup(page).select("a[href], link[href], img[src], script[src]"):
+        url = urlsplit(tag.get("href") or tag.get("src"))
+        if url.scheme or url.netloc:
+            assert tag.name == "a" or url.scheme == "data", f"loads {url.geturl()}"
+            continue
+        target = (page.parent / unquote(url.path)).resolve() if url.path else page
+        assert target.exists(), url.geturl()
+        assert not url.fragment or unquote(url.fragment) in anchors(target), url.geturl()
+
+
+def test_a_page_is_light_and_its_pictures_are_described(site, name):
+    page = site / f"{name}.html"
+    images = soup(page).select("article img")
+    files = [page, *(page.parent / image["src"] for image in images if not image["src"].startswith("data:"))]
+    assert sum(file.stat().st_size for file in files) < 3_000_000
+    assert all(len(image["alt"].split()) > 4 for image in images)
+    assert not re.search(r"np\.float64|\{glue|\bnan\b", " ".join(p.text for p in soup(page).select("article p")))
+    assert str(ROOT) not in page.read_text(encoding="utf-8")
+
+
+def test_the_scoreboard_has_every_entry_with_those_that_differ_first(site):
+    with (site / "book/scoreboard.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert sorted(row["id"] for row in rows) == sorted(all_entries())
+    assert [row["verdict"] for row in rows] == sorted((row["verdict"] for row in rows), key=VERDICTS.index)
+    assert rows[0]["verdict"] == "differs"
+    assert all(row["computed"] for row in rows if row["verdict"] != "not checkable")
+    shown = soup(site / "book/scoreboard.html").select("table.ledger tbody tr")
+    assert [tr.a["href"] for tr in shown] == [row["link"] for row in rows]
+
+
+def test_a_download_holds_the_pages_code_and_plain_prose(site, name):
+    assert soup(site / f"{name}.html").select(f'a[href$="_sources/{name}.ipynb"]')
+    download = nbformat.read(site / "_sources" / f"{name}.ipynb", as_version=4)
+    nbformat.validate(download)
+
+    def sources(notebook, kind):
+        return [cell.source.strip() for cell in notebook.cells if cell.cell_type == kind]
+
+    assert sources(download, "code") == sources(jupytext.read(ROOT / f"{name}.md", fmt="md:myst"), "code")
+    assert not re.search(r"\{(glue:text|cite:\w)\}`[\w-]+`(?! ``)", "".join(sources(download, "markdown")))
+
+
+def test_a_download_that_needs_data_runs_from_any_folder(site, tmp_path):
+    notebook = nbformat.read(site / "_sources/book/sir/france.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    assert sum("image/png" in out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", [])) >= 3
