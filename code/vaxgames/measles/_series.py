@@ -11,12 +11,12 @@ import numpy as np
 from vaxgames._compiled import Array, compiled
 from vaxgames.measles._model import Model
 
-ORDER = 16
+ORDER = 12
 TERMS = ORDER + 1
 # The relative size of the last term kept.
 PRECISION = 1e-14
-# A step of this order damps a decaying mode while rate * step stays below about 7.3.
-STABLE = 6.5
+# A step of this order damps a decaying mode while rate * step stays below about 5.8.
+STABLE = 5.2
 
 
 class Piecewise(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import reprlib
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -72,7 +73,10 @@ class Transition:
             # The eve of the mandate is there so that a plot shows the jump in uptake as one.
             marks = [self._mandate_day * (1 - 1e-9), self._mandate_day, self.peak_day]
             days = np.union1d(np.linspace(0, end, 2001), marks)
-        time = np.array(days, dtype=float).ravel()
+        try:
+            time = np.array(days, dtype=float).ravel()
+        except (TypeError, ValueError):
+            raise ParameterError(f"days must be numbers, not {reprlib.repr(days)}") from None
         if (outside := time[~((time >= 0) & (time <= self.horizon))]).size:
             raise ParameterError(f"days must be in [0, {math.floor(self.horizon)}], not {outside[0]:g}")
         values = self._path(time)
