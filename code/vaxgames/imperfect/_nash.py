@@ -1,0 +1,108 @@
+"""The equilibrium, by damped Newton steps on a short list of dates that is renewed at every step.
+
+Each step solves the linearised game, with a penalty on moving. That is the paper's equation 3.2 with the costs taken
+at the end of the step and not at its start, which lets the step grow as the exploitability falls.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from vaxgames._compiled import Array
+from vaxgames.imperfect._chain import Chain, Dates, private_costs
+from vaxgames.imperfect._linear import exchange, response_of, trace
+from vaxgames.imperfect._strategies import best_gain, dips, mixture
+
+TOLERANCE = 1e-12
+_LONGEST_LIST = 320
+
+
+class _Attempt(NamedTuple):
+    steps: int
+    least_damping: float
+    swaps: int = 0
+    swap_damping: float = 0.0
+
+
+# The game is not monotone, so no setting is sure to converge. The first nearly always does. The others are for
+# equilibria that spread over dozens of dates, which need shorter steps and a search that ignores stability.
+_ATTEMPTS = (
+    _Attempt(50, 1e-3),
+    _Attempt(200, 10, 30),
+    _Attempt(400, 10, 30, 0.1),
+    _Attempt(400, 100, 60),
+    _Attempt(400, 1, 60, 0.01),
+    _Attempt(800, 30, 60, 0.03),
+)
+
+
+class _Point(NamedTuple):
+    strategy: Array
+    costs: Array
+    gain: float
+
+
+def _evaluate(chain: Chain, strategy: Array) -> _Point:
+    costs = private_costs(chain, strategy, np.arange(len(strategy)))
+    return _Point(strategy, costs, best_gain(strategy, costs))
+
+
+def _shortlist(point: _Point, recent: Dates) -> tuple[Dates, Dates]:
+    """Choose the dates of the next step, and those to remember. Without a memory, the steps can go in circles."""
+    strategy, costs, gain = point
+    average = costs.min() + gain
+    promising = dips(costs, average + 5 * gain, 30)
+    current = np.union1d(np.flatnonzero(strategy), promising)
+    recent = np.array(list(dict.fromkeys([*current.tolist(), *recent.tolist()]))[: max(40, len(current))])
+    cheap = np.flatnonzero(costs <= average)
+    listed = (recent, np.maximum(promising - 1, 0), promising + 1, cheap[:: len(cheap) // 8 + 1], [len(costs) - 1])
+    return np.unique(np.concatenate(listed)), recent
+
+
+def _newton_steps(chain: Chain, point: _Point, attempt: _Attempt) -> Iterator[_Point]:
+    damping, recent = max(1.0, attempt.least_damping), np.empty(0, np.int64)
+    while True:
+        yield point
+        dates, recent = _shortlist(point, recent)
+        if len(dates) > _LONGEST_LIST:
+            return
+        shares, costs = point.strategy[dates], point.costs[dates]
+        response = response_of(chain, point.strategy, dates, costs)
+        # Staying put changes nothing. The differences say so only to their own accuracy, which would cap ours.
+        response -= (response @ shares)[:, None]
+        penalty = point.gain * (np.eye(len(dates)) - shares[:, None])
+        excess = costs - costs.min()
+
+        nearby = exchange(excess, response + attempt.swap_damping * damping * penalty, shares, attempt.swaps)
+        if nearby is not None and (trial := _evaluate(chain, mixture(chain, dates, nearby))).gain < point.gain:
+            point = trial
+            continue
+
+        greatest_benefit = abs(point.costs[-1] - point.costs[:-1].min() + chain.dose_cost)
+        moved = np.empty(len(dates))
+        for retries in range(30):
+            if trace(excess, response + damping * 4.0**retries * penalty, moved):
+                trial = _evaluate(chain, mixture(chain, dates, moved))
+                surprise = (trial.costs[dates] - costs - response @ moved)[(moved > 0) | (shares > 0)]
+                if np.ptp(surprise) <= 0.3 * max(point.gain, greatest_benefit):
+                    break
+        else:
+            return
+        point = trial
+        damping = damping * 4.0**retries if retries else max(damping / 3, attempt.least_damping)
+
+
+def search(chain: Chain, start: Array) -> Array:
+    """Return the least exploitable strategy found from `start`. The caller certifies it."""
+    first = best = _evaluate(chain, start)
+    for attempt in _ATTEMPTS:
+        for point in islice(_newton_steps(chain, first, attempt), attempt.steps):
+            # Aim well below the tolerance, so that an epidemic whose costs are all tiny is still solved.
+            if point.gain <= 0.1 * TOLERANCE * point.costs[-1]:
+                return point.strategy
+            best = point if point.gain < best.gain else best
+        if best.gain <= TOLERANCE:
+            break
+    return best.strategy

@@ -1,0 +1,90 @@
+"""The planner's best strategy that a multi-start search finds: a local minimum of the average cost."""
+
+import numpy as np
+from scipy.optimize import minimize
+
+from vaxgames._compiled import Array
+from vaxgames.imperfect._chain import Chain, Dates, date_costs, hazards, private_costs, social_prices
+from vaxgames.imperfect._strategies import best_gain, dips, mixture, never
+
+# Of the average cost. Near a minimum the cost is flat, so its own error is far smaller than this slope.
+TOLERANCE = 1e-4
+
+
+def _average_cost(chain: Chain, strategy: Array) -> float:
+    dates = np.flatnonzero(strategy)
+    return float(strategy[dates] @ private_costs(chain, strategy, dates))
+
+
+def social_costs(chain: Chain, strategy: Array, dates: Dates) -> tuple[float, Array]:
+    """The average cost, and its gradient: what each of `dates` costs when the infections passed on are counted."""
+    hazard, used = hazards(chain, strategy), np.flatnonzero(strategy)
+    average = float(strategy[used] @ date_costs(chain, hazard, np.ones(len(hazard)), used))
+    return average, date_costs(chain, hazard, social_prices(chain, strategy, hazard), dates)
+
+
+def _share_out(chain: Chain, strategy: Array, dates: Dates) -> Array:
+    """Minimise the average cost over `dates` alone. Its logarithm is close to linear where the epidemic is cut short."""
+
+    def objective(weights: Array) -> tuple[float, Array]:
+        trial = mixture(chain, dates, np.maximum(weights, 0))
+        average, slopes = social_costs(chain, trial, dates)
+        average = max(average, 1e-100)
+        return np.log(average) / scale, (slopes - trial[dates] @ slopes) / (average * scale)
+
+    scale = 1.0
+    scale = min(max(float(np.ptp(objective(strategy[dates])[1])), 1e-12), 1.0)
+    whole = {"type": "eq", "fun": lambda weights: weights.sum() - 1, "jac": np.ones_like}
+    weights = minimize(
+        objective,
+        strategy[dates],
+        jac=True,
+        method="SLSQP",
+        bounds=[(0, None)] * len(dates),
+        constraints=whole,
+        options={"ftol": 1e-14 / scale, "maxiter": 100},
+    ).x
+    return mixture(chain, dates, np.where(weights > 1e-14, weights, 0))
+
+
+def _descend(chain: Chain, strategy: Array, tolerance: float, rounds: int) -> tuple[float, Array]:
+    """Add the dates with the lowest social cost and share the population out again, until no date gains."""
+    everywhere = np.arange(len(strategy))
+    average, slopes = social_costs(chain, strategy, everywhere)
+    for _ in range(rounds):
+        if best_gain(strategy, slopes) <= tolerance * average:
+            break
+        dates = np.union1d(np.flatnonzero(strategy), [*dips(slopes, strategy @ slopes, 8), everywhere[-1]])
+        trial = _share_out(chain, strategy, dates)
+        trial_average, trial_slopes = social_costs(chain, trial, everywhere)
+        if not trial_average < average:
+            break
+        strategy, average, slopes = trial, trial_average, trial_slopes
+    return average, strategy
+
+
+def _campaigns(chain: Chain) -> list[Array]:
+    """Rank one-day campaigns on a grid of dates and sizes. Return the best of each size and of each period."""
+    last = len(chain.contact) - 1
+    hazard = hazards(chain, never(chain))
+    # The epidemic may be over in a small part of the horizon, so half of the dates follow its course.
+    course = np.searchsorted(np.cumsum(hazard), hazard.sum() * np.array([1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 0.5, 0.7]))
+    dates = np.unique(np.clip([*(course - chain.delay), *np.arange(8) * last // 8], 0, last - 1))
+    sizes = (0.1, 0.25, 0.45, 0.65, 0.85, 1.0)
+
+    def campaign(date: int, size: float) -> Array:
+        return mixture(chain, [date, last], [size, 1 - size])
+
+    costs = np.array([[_average_cost(chain, campaign(date, size)) for size in sizes] for date in dates])
+    chosen = {(int(costs[:, column].argmin()), column) for column in (1, 3, 5)}
+    for rows in np.array_split(np.arange(len(dates)), min(3, len(dates))):
+        row, column = divmod(int(costs[rows].argmin()), len(sizes))
+        chosen.add((int(rows[row]), column))
+    return [campaign(dates[row], sizes[column]) for row, column in sorted(chosen)]
+
+
+def search(chain: Chain, equilibrium: Array) -> Array:
+    """Descend a little from each of several starts, and then all the way from the best."""
+    starts = [never(chain), equilibrium, *_campaigns(chain)]
+    _, best = min((_descend(chain, start, 1e-3, 6) for start in starts), key=lambda result: result[0])
+    return _descend(chain, best, 1e-3 * TOLERANCE, 100)[1]
