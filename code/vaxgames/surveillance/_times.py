@@ -1,0 +1,146 @@
+"""Weeks, dates, years and seasons, as one cell spells them."""
+
+import re
+from datetime import date, timedelta
+from functools import lru_cache
+
+from epiweeks import Week, Year
+
+from vaxgames.errors import InputError
+from vaxgames.surveillance._cells import fold, quoted, whole_number
+
+Label = tuple[int, int]  # a year and a week number, in either calendar
+
+CALENDARS = {"iso": "iso", "mmwr": "cdc"}
+YEARS = range(1850, 2101)
+WEEK_WORDS = "weeks?|wk|woche|kw|semaine|semana|settimana|sem|vecka|uge|uke|viikko|tyden|tydzien|se|ew|cw"
+
+_W = rf"(?:{WEEK_WORDS}|[wsvu])\.? ?"
+_LABELS = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        rf"(?P<year>\d{{4}})[-_/., ]*{_W}-?(?P<week>\d\d?)",
+        r"(?P<year>\d{4})(?: ?[-_/] ?| |\.(?=\d\d))(?P<week>\d\d?)",
+        rf"(?:{_W})?(?P<week>\d\d?)(?:[-_/, ]+|\. ?kw |\.| of )(?P<year>\d{{4}})",
+        r"(?P<year>\d\d)-?w(?P<week>\d\d)",
+    )
+]
+_MONTHS = (
+    "jan|ene|gen",
+    "fe[bv]",
+    "ma[ae]?r|mrz|mrt",
+    "a[pvb]r",
+    "ma[yijg]|mei",
+    "jun|juin|giu",
+    "jul|juil|lug",
+    "aug|aou|ago",
+    "se[pt]",
+    "o[cktu]t",
+    "nov",
+    "de[cz]|dic",
+)
+_HOUR = r"(?:[t ,]+\d\d?:\d\d[-+:.\d ]*(?:[ap]m|z|utc|gmt)?)?"
+_THROUGH = re.compile(r"(?<=\d) (?:-|to|au|bis|al?) (?=.*\d{4})")
+_YEAR_FIRST = re.compile(rf"(\d{{4}})([-/.]|(?=\d{{4}}$))(\d\d?)\2(\d\d?){_HOUR}", re.ASCII)
+_YEAR_LAST = re.compile(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{{4}}|\d\d){_HOUR}", re.ASCII)
+_NAMED = [
+    re.compile(rf"(?:[a-z]+\.?,? )??{middle}[-/., ]*(?:de )?(?P<year>\d{{4}}|(?<!\d)\d\d){_HOUR}", re.ASCII)
+    for middle in (
+        r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?[-/. ]*(?:de )?(?P<month>[a-z]{3,10})",
+        r"(?P<month>[a-z]{3,10})[-/. ]+(?P<day>\d\d?)(?:st|nd|rd|th)?(?!\d)",
+    )
+]
+
+
+def _bare(cell: str) -> str:
+    return fold(cell[:80]).rstrip("* ")
+
+
+def _full_year(digits: str) -> int:
+    return int(digits) if len(digits) == 4 else int(digits) + (2000 if int(digits) < 69 else 1900)
+
+
+@lru_cache(maxsize=1 << 16)
+def label(cell: str) -> Label | None:
+    """A week with its year: ``200949``, ``2009-W49``, ``2009-49``, ``KW 49/2009`` and the like."""
+    match = next((match for pattern in _LABELS if (match := pattern.fullmatch(_bare(cell)))), None)
+    in_year, week = (_full_year(match["year"]), int(match["week"])) if match else divmod(whole_number(cell) or 0, 100)
+    return (in_year, week) if in_year in YEARS and 1 <= week <= 53 else None
+
+
+@lru_cache(maxsize=1 << 16)
+def day(cell: str, day_first: bool = True) -> date | None:
+    """A date, or the first of a range. `day_first` matters only for dates in digits that end with the year."""
+    text = _THROUGH.split(_bare(cell))[0]
+    if match := _YEAR_FIRST.fullmatch(text):
+        parts = int(match[1]), int(match[3]), int(match[4])
+    elif match := _YEAR_LAST.fullmatch(text):
+        parts = _full_year(match[4]), int(match[3 if day_first else 1]), int(match[1 if day_first else 3])
+    elif match := _NAMED[0].fullmatch(text) or _NAMED[1].fullmatch(text):
+        month = next((n for n, names in enumerate(_MONTHS, 1) if re.match(names, match["month"])), 0)
+        parts = _full_year(match["year"]), month, int(match["day"])
+    else:
+        return None
+    try:
+        return date(*parts) if parts[0] in YEARS else None
+    except ValueError:
+        return None
+
+
+def is_day(cell: str) -> bool:
+    return bool(day(cell) or day(cell, False))
+
+
+def is_range(cell: str) -> bool:
+    return _THROUGH.search(_bare(cell)) is not None
+
+
+def serial_day(cell: str) -> date | None:
+    """A date that a spreadsheet wrote as days since 1900, from 1954 to 2064."""
+    days = whole_number(cell) or 0
+    return date(1899, 12, 30) + timedelta(days) if 20_000 <= days <= 60_000 else None
+
+
+def year(cell: str) -> int | None:
+    value = whole_number(cell) or 0
+    return value if value in YEARS else None
+
+
+def season(cell: str) -> int | None:
+    """The first year of ``2009/10`` or ``Season 2009-2010``."""
+    match = re.fullmatch(r"[a-z ]*(\d{4}|\d\d(?=/)) ?[-/_] ?(\d{4}|\d\d)[a-z ]*", _bare(cell), re.ASCII)
+    if not match or (int(match[1]) + 1 - int(match[2])) % 100:
+        return None
+    return _full_year(match[1]) if _full_year(match[1]) in YEARS else None
+
+
+def week_number(cell: str) -> int | None:
+    """A week without its year: ``49`` or ``W49``."""
+    value = whole_number(re.sub(rf"^{_W}", "", _bare(cell))) or 0
+    return value if 1 <= value <= 53 else None
+
+
+def weeks_in(in_year: int, calendar: str) -> int:
+    return Year(in_year, CALENDARS[calendar]).totalweeks()
+
+
+@lru_cache(maxsize=1 << 16)
+def week_of(when: date, calendar: str) -> Label:
+    return Week.fromdate(when, CALENDARS[calendar]).weektuple()
+
+
+def first_day(week: Label, calendar: str) -> date:
+    if week[1] > weeks_in(week[0], calendar):
+        raise InputError(f"{week[0]} has no week 53 in the {calendar.upper()} calendar; check the week, or --calendar")
+    return Week(*week, CALENDARS[calendar]).startdate()
+
+
+def spelt(week: Label) -> str:
+    return f"{week[0]}-W{week[1]:02d}"
+
+
+def given_week(name: str, text: object) -> Label:
+    week = label(str(text).strip())
+    if week is None:
+        raise InputError(f"{name} must be a week such as 2009-W27, not {quoted(str(text))}")
+    return week

@@ -1,0 +1,62 @@
+import json
+
+import pandas as pd
+import pytest
+
+from vaxgames.cli import main
+
+CASES = (20, 60, 150, 400, 900, 1600, 1900, 1500, 900, 450, 200, 90)
+DOSES = (0, 100, 500, 1200, 2000, 2800, 3000, 3050, 3060, 3060, 3060, 3060)
+COLUMN = r"$\bad$ 患者"
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = [
+        f"2024-W{n},A,{cases},{doses}\n2024-W{n},B,1,1\n"
+        for n, (cases, doses) in enumerate(zip(CASES, DOSES, strict=True), 40)
+    ]
+    (tmp_path / "flu.csv").write_text(f"week,area,{COLUMN},doses\n" + "".join(rows), encoding="utf-8")
+    return ["season", "flu.csv", "--population", "5e4", "--column", COLUMN, "--where", "area=A"]
+
+
+def test_json_plot_and_table(command, capsys, tmp_path):
+    vaccination = ["--vaccinated", "flu.csv", "--vaccinated-column", "doses", "--vaccinated-where", "area=A"]
+    span = ["--from", "2024-W41", "--to", "2024-W52"]
+    assert main([*command, *vaccination, *span, "--json", "--plot", "out.png", "--csv", "out.csv"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    expected = {"weeks": 11, "total": 8150, "peak_week": "2024-W46", "peak": 1900, "missing_weeks": ["2024-W52"]}
+    assert result["data"].items() >= expected.items()
+    assert result["weekly"][-1]["reported"] is None
+    assert result["uptake"]["fell"]["week"] == "2024-W45"
+    assert result["weekly"][5]["risk"] < result["uptake"]["fell"]["risk_ratio"] <= result["weekly"][4]["risk"]
+    assert pd.read_csv("out.csv")["risk"].tolist() == pytest.approx([week["risk"] for week in result["weekly"]])
+    assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_summary(command, capsys):
+    assert main(command) == 0
+    summary = capsys.readouterr().out
+    assert "12 weeks with a count, total 8,170, peak 1,900 in 2024-W46" in summary
+    assert "Fit: good" in summary
+
+
+@pytest.mark.parametrize(
+    ("extra", "cause"),
+    [
+        (["--where", "area"], "--where must be COLUMN=VALUE"),
+        (["--where", "area=B"], "2 rows hold"),
+        (["--csv", "flu.csv"], "will not write over the input"),
+        (["--plot", "out.doc"], "--plot must end in"),
+        (["--reporting-rate", "0", "--plot", "out.png"], "reporting rate must be"),
+        (["--vaccinated", "none.csv"], "none.csv: no such file"),
+    ],
+)
+def test_bad_input_is_one_line_and_writes_nothing(command, capsys, tmp_path, extra, cause):
+    before = (tmp_path / "flu.csv").read_bytes()
+    assert main([*command, *extra, "--json"]) == 2
+    out, err = capsys.readouterr()
+    assert cause in json.loads(out)["error"]
+    assert err.count("\n") == 1
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"flu.csv": before}
