@@ -93,6 +93,10 @@ def test_choice_sharper_than_rounding_is_refused():
         TABLE_1.replace(sharpness=1e15).nash()
 
 
+def test_a_result_prints_briefly():
+    assert repr(TABLE_1.steady_state()).startswith("SteadyState(cases_per_year=249.855, prevalence=3.42219, ")
+
+
 def test_games_and_results_travel():
     assert Game(**dataclasses.asdict(TABLE_1)) == pickle.loads(pickle.dumps(TABLE_1)) == TABLE_1
     nash = TABLE_1.nash()

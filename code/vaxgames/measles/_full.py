@@ -111,7 +111,7 @@ def run_forwards(
 
 @compiled
 def _expand(model: Model, x: Array, uptake: Array, force: Array, unit: float) -> None:
-    """Fill in the Taylor series of Equations (1) to (7). The infected, `force` and the flows to it count in `unit`."""
+    """Fill in the Taylor series of Equations (1) to (7). The infected and `force` count in `unit`."""
     for k in range(ORDER):
         next_term = 1 / (k + 1)
         infected = adults = cases = 0.0

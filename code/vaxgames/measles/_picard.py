@@ -10,7 +10,7 @@ import numpy as np
 
 from vaxgames._compiled import Array, compiled
 from vaxgames.errors import NotCertified
-from vaxgames.measles._model import Model
+from vaxgames.measles._model import Model, Result
 from vaxgames.measles._steady import I_OLD, I_YOUNG, S_OLD, S_YOUNG, SteadyState
 
 if TYPE_CHECKING:
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 _EXTINCT = 1e-250
 
 
-@dataclass(frozen=True, kw_only=True)
-class Iteration:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Iteration(Result):
     """Where the paper's scheme stopped. It need not have converged.
 
     Attributes

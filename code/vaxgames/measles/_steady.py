@@ -10,7 +10,7 @@ from scipy.special import logit
 
 from vaxgames._compiled import Array
 from vaxgames.errors import NotCertified, ParameterError
-from vaxgames.measles._model import YEAR, Model, choose
+from vaxgames.measles._model import YEAR, Model, Result, choose
 
 TOLERANCE = 1e-6
 
@@ -18,8 +18,8 @@ TOLERANCE = 1e-6
 S_YOUNG, S_OLD, I_YOUNG, I_OLD, R_YOUNG, R_OLD, VACCINATED = range(7)
 
 
-@dataclass(frozen=True, kw_only=True)
-class SteadyState:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SteadyState(Result):
     """A state in which nothing changes, under voluntary or mandatory vaccination.
 
     Attributes

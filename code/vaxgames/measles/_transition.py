@@ -14,7 +14,7 @@ from scipy.optimize import brentq
 from vaxgames._compiled import Array
 from vaxgames.errors import NotCertified, ParameterError
 from vaxgames.measles._full import COLUMNS, INFECTED, UPTAKE, multiply, run_backwards, run_forwards
-from vaxgames.measles._model import YEAR, Model, choose
+from vaxgames.measles._model import YEAR, Model, Result, choose
 from vaxgames.measles._series import TERMS, Piecewise
 from vaxgames.measles._shooting import loss_tolerance
 from vaxgames.measles._steady import SteadyState
@@ -27,8 +27,8 @@ _MOST_STEPS = 2**18
 _GAINS = ("old_gain", "eager_gain", "reluctant_gain")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Transition:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Transition(Result):
     """The path from the voluntary steady state, once a mandate is announced on day 0.
 
     A gain is a value less its value in the voluntary steady state, in QALD.
