@@ -39,7 +39,8 @@ class Town:
         The saving from the best stopping time that is fixed beforehand. It is chosen on one half of the runs and
         valued on the other, so that luck does not count as gain.
     watchful_gain
-        The saving from queuing exactly while the town's actual state is beyond the frontier of eq. 12.
+        The saving from queuing exactly while someone is infected and the town's actual state is beyond the frontier
+        of eq. 12.
     """
 
     people: int
@@ -116,7 +117,7 @@ def simulate(game: Game, people: int, runs: int, seed: int) -> Town:
         tempting = (seen[1] + ratio * seen[0]) / people + math.log1p(-ratio) * game.gamma / game.beta > 0
         following = savings(gaps, in_window)[-1]
         costs[run] = -math.expm1(-final) + following
-        watchful[run] = following - savings(gaps, tempting)[-1]
+        watchful[run] = following - savings(gaps, tempting & (seen[1] > 0))[-1]
         planned[run] = following - np.append(0.0, savings(gaps, times > 0)[1::2])
         if run < SHOWN_RUNS:
             shown.append(seen[1] / people)
