@@ -1,4 +1,4 @@
-"""Check the package as a user gets it, outside the checkout: python -m scripts.check_wheel [--git] [--book]"""
+"""Check the package as a user gets it, outside the checkout: python scripts/check_wheel.py [--git] [--book]"""
 
 import argparse
 import csv

@@ -27,7 +27,12 @@ def load(tmp_path):
 def test_every_scenario_of_the_papers_reads_back(name, load):
     for game in model(name).SCENARIOS.values():
         text = to_toml(game, "A title\nof two lines")
-        assert load(text) == game
+        if callable(getattr(game, "beta", None)):
+            assert "# Approximate" in text
+            assert load(text).replace(beta=game.beta) == game
+            assert load(text).preventive().effort == pytest.approx(game.preventive().effort, rel=0.005)
+        else:
+            assert load(text) == game
         assert tomllib.loads(text)["format"] == 1
         prose = " ".join(text.replace("\n# ", " ").split())
         assert all(" ".join(key.meaning.split()) in prose for key in keys(type(game)).values())
@@ -92,7 +97,7 @@ def test_every_ordinary_way_of_saving_reads_the_same(content, load):
         ("model", "```toml\nmodel", ["backticks"]),
         (FLU, "\n", ["empty"]),
         (FLU, r"{\rtf1\ansi model}", ["plain text"]),
-        ("model", "#" * MAX_BYTES + "\nmodel", ["the limit is 1,000,000 bytes"]),
+        ("model", "#" * MAX_BYTES + "\nmodel", ["the limit is 10,000,000 bytes"]),
     ],
     ids=lambda value: str(value)[:16],
 )
@@ -109,7 +114,8 @@ def test_every_key_of_every_model_refuses_nan_text_and_absence(name, load):
     lines = (FROZEN / f"{name}.toml").read_text(encoding="utf-8").splitlines()
     for key_name, key in keys(model(name).Game).items():
         others = "\n".join(line for line in lines if not line.startswith(f"{key_name} ="))
-        mistakes = [f"{key_name} = {value}" for value in ("nan", "-inf", '"many"', "[]")] + [""] * key.required
+        needed = key.required or (name == "imperfect" and key.allowed and key.default is None)
+        mistakes = [f"{key_name} = {value}" for value in ("nan", "-inf", '"many"', "[]")] + [""] * bool(needed)
         for mistake in mistakes:
             with pytest.raises(vaxgames.ParameterError, match=rf"flu\.toml: {key_name}\b") as caught:
                 load(f"{others}\n{mistake}")

@@ -1,7 +1,7 @@
 """The standard plot of a solved game, drawn from its report alone."""
 
 import itertools
-import math
+import textwrap
 from typing import Any
 
 import matplotlib as mpl
@@ -39,23 +39,23 @@ def plot(report: Any, figure: Figure | None = None) -> Figure:
     """
     trajectories = {name: outcome.trajectory() for name, outcome in report.outcomes.items()}
     panels = [name for name in report.axes if name != "time" and any(name in rows for rows in trajectories.values())]
-    width = 2 if len(panels) == 4 else min(len(panels), 3)
-    height = math.ceil(len(panels) / width)
     spare = itertools.cycle(COLOURS[name] for name in ("amber", "sky", "purple", "ink"))
     with mpl.rc_context(STYLE):
         if figure is None:
             import matplotlib.pyplot as plt
 
             figure = plt.figure()
-        figure.set_size_inches(STYLE["figure.figsize"][0], 0.4 + 2.4 * height)
+        figure.set_size_inches(STYLE["figure.figsize"][0], 0.7 + 1.5 * len(panels))
         figure.set_layout_engine("constrained")
-        axes = {column: figure.add_subplot(height, width, place) for place, column in enumerate(panels, 1)}
+        axes = dict(zip(panels, figure.subplots(len(panels), sharex=True, squeeze=False).flat, strict=True))
         curves = {}
         for (name, rows), dashes in zip(trajectories.items(), itertools.cycle(_DASHES)):
             colour = COLOURS.get(name) or next(spare)
             for column in filter(rows.__contains__, panels):
                 (curves[_NAMES.get(name, name)],) = axes[column].plot(rows["time"], rows[column], dashes, color=colour)
         for column, ax in axes.items():
-            ax.set(xlabel=report.axes["time"], ylabel=report.axes[column])
+            ax.set_ylabel(textwrap.fill(report.axes[column], 20))
+        axes[panels[-1]].set_xlabel(report.axes["time"])
+        figure.align_ylabels()
         figure.legend(curves.values(), curves.keys(), loc="outside upper center", ncols=len(curves))
     return figure

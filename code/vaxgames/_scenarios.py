@@ -4,7 +4,7 @@ import re
 import reprlib
 import textwrap
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import tomlkit
@@ -15,7 +15,8 @@ from vaxgames._parameters import Parameters, Range
 from vaxgames.errors import InputError, ParameterError
 
 FORMAT = 1
-MAX_BYTES = 1_000_000
+MAX_BYTES = 10_000_000
+_STEPS_OF_A_FUNCTION = 365
 _FORMATS = Range(at_least=1, whole=True)
 _FORMAT_KEY = Key("the version of the file format", str(_FORMATS), FORMAT)
 
@@ -37,7 +38,7 @@ def load(path: PathLike) -> Any:
     Parameters
     ----------
     path
-        A TOML file of at most a megabyte. Its key ``model`` picks the model, and the others are the keyword
+        A TOML file of at most ten megabytes. Its key ``model`` picks the model, and the others are the keyword
         arguments of that model's ``Game``.
 
     Returns
@@ -124,7 +125,14 @@ def _game(table: dict[str, Any]) -> Parameters:
     if missing:
         others = f"; also missing: {', '.join(missing[1:])}" if missing[1:] else ""
         raise ParameterError(f"{missing[0]} is missing; it must be {known[missing[0]]}{others}")
-    return game_class(**table)
+    try:
+        return game_class(**table)
+    except ParameterError as error:
+        # Only the model knows that a key is missing if another could stand in for it.
+        name = str(error).partition(" is missing")[0]
+        if name in known and known[name].allowed not in str(error):
+            raise ParameterError(f"{error}; {name} is {known[name]}") from None
+        raise
 
 
 def _check_above_headings(name: str, table: dict[str, Any]) -> None:
@@ -138,15 +146,25 @@ def _check_unquoted(name: str, key: Key, table: dict[str, Any]) -> None:
         raise ParameterError(f"{name} must be {key.allowed}, without quotation marks, not {reprlib.repr(table[name])}")
 
 
-def to_toml(game: Parameters, title: str) -> str:
+def to_toml(game: Any, title: str) -> str:
     """Write `game` as a scenario file in which a comment explains each key."""
     lines = [*_comment(title), "", f"format = {FORMAT}", f'model = "{model_name(game)}"']
     for name, key in keys(type(game)).items():
         value = getattr(game, name)
-        default = "" if key.required else "optional" if key.default is None else f"default {_toml(key.default)}"
+        default = "" if key.required or key.default is None else f"default {_toml(key.default)}"
         lines += ["", *_comment(key.meaning), *_comment("; ".join(filter(None, [key.allowed, default])))]
-        lines.append(f"# {name} =" if value is None else f"{name} = {_toml(value)}")
+        if callable(value):
+            lines += _comment(f"Approximate: {_STEPS_OF_A_FUNCTION} steps stand for a formula that a file cannot hold.")
+            value = _as_steps(value, game.period)
+        lines.append(f"# {name} = (not set)" if value is None else f"{name} = {_toml(value)}")
     return "\n".join(lines) + "\n"
+
+
+def _as_steps(function: Callable[[float], float], period: float) -> dict[str, Any]:
+    """Tabulate a seasonal rate. Steps can follow a jump, around which a spline through samples would ring."""
+    width = period / _STEPS_OF_A_FUNCTION
+    pairs = [(k * width, function((k + 0.5) * width)) for k in range(_STEPS_OF_A_FUNCTION)]
+    return {"steps": [[float(f"{number:.8g}") for number in pair] for pair in pairs]}
 
 
 def _comment(text: str) -> list[str]:
@@ -158,5 +176,6 @@ def _toml(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{name} = {_toml(item)}" for name, item in value.items()) + " }"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_toml, value)) + "]"
+        items = list(map(_toml, value))
+        return f"[{', '.join(items)}]" if len(items) <= 8 else "[\n" + "".join(f"  {item},\n" for item in items) + "]"
     return tomlkit.item(value).as_string()

@@ -34,7 +34,7 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
         description="Voluntary vaccination as a mean-field game: five papers' models, on your own numbers.",
         epilog="Exit status: 0 on success, 1 if no certified solution was found, 2 for bad input.",
     )
-    parser.add_argument("--version", action="store_true", help="print the version and exit")
+    parser.add_argument("-V", "--version", action="store_true", help="print the version and exit")
     commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND")
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)

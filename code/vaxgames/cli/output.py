@@ -1,16 +1,22 @@
-"""What every command prints: strict JSON, and errors of one line."""
+"""What the commands put out: strict JSON, errors of one line, and the files of --plot and --csv."""
 
+import argparse
 import json
 import math
 import sys
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
+from vaxgames._files import check_output, same_file, whole_file
 from vaxgames.errors import InputError, NotCertified
 
 NOT_CERTIFIED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
+PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
 
 def print_json(values: Mapping[str, Any]) -> None:
@@ -54,3 +60,28 @@ def report_error(error: InputError | NotCertified, file: object = None, as_json:
     if as_json:
         print_json({"file": str(file), "error": message})
     return BAD_INPUT if isinstance(error, InputError) else NOT_CERTIFIED
+
+
+def check_outputs(args: argparse.Namespace, inputs: list[str]) -> None:
+    """Refuse a --plot or --csv that could not be written, before the work that it would hold."""
+    for output in (args.plot, args.csv):
+        if output is not None:
+            check_output(output, inputs)
+    if args.plot and Path(args.plot).suffix.lower() not in PLOT_SUFFIXES:
+        raise InputError(f"--plot must end in one of {', '.join(PLOT_SUFFIXES)}, not {args.plot}")
+    if args.plot and args.csv and same_file(args.plot, args.csv):
+        raise InputError(f"--plot and --csv both name {args.csv}")
+
+
+def write_outputs(
+    args: argparse.Namespace, inputs: list[str], table: Callable[[], Any], draw: Callable[[Any], Any]
+) -> None:
+    """Write ``table()`` to --csv and ``draw(figure)`` to --plot. Neither takes its place until both are complete."""
+    with ExitStack() as drafts, warnings.catch_warnings():
+        if args.csv:
+            table().to_csv(drafts.enter_context(whole_file(args.csv, inputs)), index=False, compression=None)
+        if args.plot:
+            from matplotlib.figure import Figure
+
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a user's label in a script that the font lacks
+            draw(Figure()).savefig(drafts.enter_context(whole_file(args.plot, inputs)), dpi=200)
