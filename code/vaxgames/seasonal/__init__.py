@@ -1,0 +1,12 @@
+"""Mandatory and voluntary vaccination against a seasonal disease with waning immunity.
+
+After Doutor, Rodrigues, Soares and Chalub (preprint of 10 April 2018), whose equation numbers are used.
+"""
+
+from vaxgames.seasonal._formulas import Conditions
+from vaxgames.seasonal.game import Game
+from vaxgames.seasonal.results import Optimum, Outcome
+from vaxgames.seasonal.scenarios import SCENARIOS
+from vaxgames.seasonal.strategy import Strategy
+
+__all__ = ["SCENARIOS", "Conditions", "Game", "Optimum", "Outcome", "Strategy"]

@@ -1,0 +1,100 @@
+"""Making mass or reluctance zero in every cell of one mesh.
+
+No one method is both quick and sure. Pivots are quickest from a good guess, and give exact zeros; interior points
+cope with a rough one; the path from extinction needs none.
+"""
+
+import numpy as np
+
+from vaxgames._compiled import Array
+from vaxgames.errors import NotCertified
+from vaxgames.seasonal._homotopy import path
+from vaxgames.seasonal._shooting import MASS, RELUCTANCE, Shooting, size_of
+
+LOG = []
+
+
+def from_guess(system: Shooting, guess: Array) -> Array:
+    state = _by_pivots(system, guess)
+    if state is None:
+        state = _from_inside(system, _moved_inside(system, guess))
+    return afresh(system) if state is None else state
+
+
+def afresh(system: Shooting) -> Array:
+    """Follow the path from extinction, and now and then try to finish from where it has got to."""
+    next_try = 1e-6
+    for n, (state, zeal) in enumerate(path(system)):
+        if zeal < next_try:
+            LOG.append(f"h{n}")
+            if (finished := _from_inside(system, state)) is not None:
+                return finished
+            if zeal < 1e-18:
+                break
+            next_try = zeal * 1e-5
+    raise NotCertified("the search for an equilibrium stalled")
+
+
+def _scale(system: Shooting, state: Array) -> Array:
+    """The reluctance that a unit of mass causes within its own cell, which puts the two on one scale."""
+    mesh = system.mesh
+    return np.append(mesh.beta[:, 1] * state[0].mean() * mesh.widths**2 / system.rest[:-1], 1e-6)
+
+
+def _moved_inside(system: Shooting, state: Array) -> Array:
+    """Make mass and reluctance both positive, by amounts in proportion to the mass nearby."""
+    scale = _scale(system, state)
+    mass, reluctance = state[MASS], state[RELUCTANCE] / scale
+    nearby = np.max([np.roll(mass[:-1], k) for k in range(-2, 3)], axis=0) + mass[:-1].sum() * system.mesh.widths
+    product, lead = np.maximum(mass * reluctance, np.append(0.3 * nearby, 1e-3) ** 2), mass - reluctance
+    larger = np.abs(lead) / 2 + np.sqrt(lead**2 / 4 + product)
+    mass, reluctance = np.where(lead > 0, [larger, product / larger], [product / larger, larger])
+    return np.vstack([state[:MASS], mass, scale * reluctance])
+
+
+def _from_inside(system: Shooting, state: Array) -> Array | None:
+    """Shrink mass times reluctance in all cells together, keeping both positive. None if that stalls."""
+    weights, scale, length = state[MASS] * state[RELUCTANCE], _scale(system, state), 0.0
+    for rounds in range(70):
+        mass, reluctance = state[MASS:]
+        choice = np.array([mass * reluctance, reluctance, mass, -weights]) / (mass + reluctance)
+        change, slope, _ = system.newton(state, choice)
+        # After a short step, aim to restore the balance between cells rather than to make progress.
+        change += slope * np.mean(mass * reluctance / weights) * max(1 - length, 0.1) ** 2
+        size = size_of(change, state)
+        length = min(1.0, 0.97 / max(-(change[MASS:] / state[MASS:]).min(), 1e-9), 1 / max(size, 1))
+        if not (size < np.inf and length > 1e-10):
+            break
+        state = state + length * change
+        if np.minimum(mass, reluctance / scale).max() < 1e-8 and size < 1e-6:
+            LOG.append(f"i{rounds}")
+            exact = _by_pivots(system, state)
+            return state if exact is None else exact
+    LOG.append("iX")
+    return None
+
+
+def _by_pivots(system: Shooting, state: Array) -> Array | None:
+    """Newton's method, where each step first finds the cells in which people vaccinate. None if that goes round."""
+    scale = _scale(system, state)
+    active, tried = state[MASS] * scale > state[RELUCTANCE], set()
+    for rounds in range(80):
+        choice = np.array([np.where(active, state[RELUCTANCE], state[MASS]), ~active, active, 0 * scale])
+        change = system.newton(state, choice)[0]
+        size, trial = size_of(change, state), state + change
+        if not size < 10:
+            break
+        wrong = np.where(active, trial[MASS] < -1e-9, trial[RELUCTANCE] < -1e-7 * scale)
+        if wrong.any():
+            tried.add(active.tobytes())
+            active = active ^ wrong
+            if active.tobytes() in tried:
+                break
+            continue
+        trial[MASS:] = np.maximum(trial[MASS:], 0) * [active, ~active]
+        if size < 1e-6:
+            LOG.append(rounds + 1)
+            return trial
+        state, tried = state + (trial - state) / max(np.abs(change[1]).max(), 1), set()
+    LOG.append(-rounds)
+    return None

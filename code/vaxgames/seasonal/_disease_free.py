@@ -1,0 +1,49 @@
+"""The disease-free periodic orbit of a strategy (Lemma 4), and how a trace of infection fares on it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from vaxgames._compiled import Array
+from vaxgames.seasonal._kernels import periodic_recurrence
+from vaxgames.seasonal._mesh import Schedule
+
+
+class DiseaseFree:
+    """`susceptible` is S0 at the start, middle and end of each cell. It is exact for even rates, infinite ones too."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self.schedule = schedule
+        mesh, mass, first_half = schedule
+        rates = mesh.model.rates
+        inflow = rates.renewal * mesh.widths
+        # By how much P bulges above its chord; the two factors below then keep the fourth order for uneven rates.
+        bulge = np.subtract(first_half, mass / 2, out=np.zeros(len(mass)), where=mass < 1)
+        kept, arrived = _relaxation(first_half + inflow / 2, inflow / 2)
+        whole_kept, whole_arrived = _relaxation(mass + inflow, inflow)
+        ends = periodic_recurrence(whole_kept, whole_arrived * (1 + 2 * bulge / 3))
+        starts = np.roll(ends, 1)
+        self.susceptible = np.column_stack([starts, kept * starts + arrived * (1 + bulge / 6), ends])
+        self._transmission = mesh.integrals(mesh.beta * self.susceptible)
+        self.r0 = float(self._transmission.sum() / rates.removal)
+        self.effort = float(rates.renewal * mesh.integrals(1 - self.susceptible).sum()) if mass.any() else 0.0
+
+    @cached_property
+    def log_growth(self) -> Array:
+        """The logarithm, at each node, of a trace of infection that was 1 at the season's start."""
+        mesh = self.schedule.mesh
+        return np.concatenate([[0], np.cumsum(self._transmission - mesh.model.rates.removal * mesh.widths)])
+
+    @property
+    def largest_log_growth(self) -> float:
+        """The most that the logarithm rises within any stretch of one period."""
+        curve = self.log_growth
+        within = curve - np.minimum.accumulate(curve)
+        across_the_end = curve[-1] + curve - np.minimum.accumulate(curve[::-1])[::-1]
+        return float(max(within.max(), across_the_end.max()))
+
+
+def _relaxation(loss: Array, inflow: Array) -> tuple[Array, Array]:
+    """The share of the susceptibles that outlasts the exponent `loss`, and what is left of an even `inflow`."""
+    lost = -np.expm1(-loss)
+    return 1 - lost, inflow * lost / np.maximum(loss, 1e-300)

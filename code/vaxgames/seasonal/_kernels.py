@@ -1,0 +1,137 @@
+"""The compiled loops over the cells of a season."""
+
+import math
+
+import numpy as np
+
+from vaxgames._compiled import Array, compiled
+from vaxgames.seasonal._mesh import Rates
+
+# What `step` gives for a cell: S and log I at its end; the integrals over it of beta I exp(-mu t), of S and of I.
+S, LOG_I, HAZARD, S_TIME, I_TIME = range(5)
+# A mass above this leaves nobody susceptible, to rounding.
+_EMPTYING = 50.0
+
+
+@compiled
+def running_maximum(floor: Array, decay: Array) -> Array:
+    """The least periodic x with x[k] >= floor[k], x[k] >= decay[k] x[k - 1] and x >= 0."""
+    x = np.empty(len(floor))
+    level = 0.0
+    for _ in range(2):
+        for k in range(len(floor)):
+            level = max(level * decay[k], floor[k])
+            x[k] = level
+    return x
+
+
+@compiled
+def periodic_recurrence(factor: Array, source: Array) -> Array:
+    """The periodic x with x[k] = factor[k] x[k - 1] + source[k]."""
+    x = np.empty(len(factor))
+    level, product = 0.0, 1.0
+    for k in range(len(x)):
+        level = factor[k] * level + source[k]
+        product *= factor[k]
+    level /= 1 - product
+    for k in range(len(x)):
+        level = factor[k] * level + source[k]
+        x[k] = level
+    return x
+
+
+@compiled
+def mass_between(before: Array, after: Array, inflow: Array) -> Array:
+    """The mass, spread evenly over each cell, that takes S from `before` to `after`; `inflow` is (mu + alpha) dt."""
+    mass = np.empty(len(before))
+    for k in range(len(mass)):
+        if after[k] <= 0:
+            mass[k] = math.inf
+        elif inflow[k] == 0:
+            mass[k] = math.log(before[k] / after[k])
+        else:
+            loss = max(2 * (before[k] - after[k] + inflow[k]) / (before[k] + after[k]), inflow[k])
+            for _ in range(60):
+                kept = math.expm1(-loss)
+                gap = before[k] * (1 + kept) - inflow[k] * kept / loss - after[k]
+                change = gap / (before[k] * (1 + kept) - inflow[k] * (kept / loss + 1 + kept) / loss)
+                loss = max(loss + change, inflow[k])
+                if abs(change) < 1e-8 * max(loss, 1.0):
+                    break
+            mass[k] = max(loss - inflow[k], 0.0)
+    return mass
+
+
+@compiled
+def step(
+    rates: Rates, width: float, beta: Array, mass: float, first_half: float, s: float, log_i: float, out: Array
+) -> None:
+    """Cross one cell of eq. (1) by the classical Runge-Kutta rule.
+
+    It is applied to z = S exp(P) and log I, so that a pulse is exact and a deep trough keeps its digits. `out[:5]`
+    gets the five results in column 0; the first three have their derivatives by S, log I and the mass beside them.
+    The last two rows are work space.
+    """
+    for row in range(7):
+        for column in range(4):
+            out[row, column] = 0.0
+    if mass > _EMPTYING:
+        mass, first_half = _EMPTYING, _EMPTYING / 2
+    middle_boost, end_boost = math.exp(first_half), math.exp(mass)
+    survival = math.exp(-rates.mu * width / 2)
+    for stage in range(4):
+        place = (stage + 1) // 2
+        ahead, weight = width * place / 2, width / (3 if place == 1 else 6)
+        boost = 1.0 if place == 0 else middle_boost if place == 1 else end_boost
+        alive = 1.0 if place == 0 else survival if place == 1 else survival * survival
+        z, i = s + ahead * out[5, 0], math.exp(log_i + ahead * out[6, 0])
+        b, inflow = beta[place], boost * (rates.renewal - rates.alpha * i)
+        outflow = rates.renewal + b * i
+        out[5, 0], out[6, 0] = inflow - outflow * z, b * z / boost - rates.removal
+        out[HAZARD, 0] += weight * alive * b * i
+        out[S_TIME, 0] += weight * z / boost
+        out[I_TIME, 0] += weight * i
+        for by in range(1, 4):
+            dz, di = (by == 1) + ahead * out[5, by], i * ((by == 2) + ahead * out[6, by])
+            dp = (by == 3) * place / 2
+            out[5, by] = dp * inflow - (boost * rates.alpha + b * z) * di - outflow * dz
+            out[6, by] = b * (dz - z * dp) / boost
+            out[HAZARD, by] += weight * alive * b * di
+        for column in range(4):
+            out[S, column] += weight * out[5, column] / end_boost
+            out[LOG_I, column] += weight * out[6, column]
+    out[S, 0] += s / end_boost
+    out[S, 1] += 1 / end_boost
+    out[S, 3] -= out[S, 0]
+    out[LOG_I, 0] += log_i
+    out[LOG_I, 2] += 1
+
+
+@compiled
+def season(
+    rates: Rates, widths: Array, beta: Array, mass: Array, first_half: Array, s: float, log_i: float
+) -> tuple[Array, Array]:
+    """Run one season from (S, log I). Return `step`'s results, a row a cell, and the monodromy matrix."""
+    path, monodromy, out = np.empty((len(widths), 5)), np.empty((2, 2)), np.empty((7, 4))
+    a, b, c, d = 1.0, 0.0, 0.0, 1.0
+    for k in range(len(widths)):
+        step(rates, widths[k], beta[k], mass[k], first_half[k], s, log_i, out)
+        for column in range(5):
+            path[k, column] = out[column, 0]
+        s, log_i = out[S, 0], out[LOG_I, 0]
+        a, c = out[S, 1] * a + out[S, 2] * c, out[LOG_I, 1] * a + out[LOG_I, 2] * c
+        b, d = out[S, 1] * b + out[S, 2] * d, out[LOG_I, 1] * b + out[LOG_I, 2] * d
+    monodromy[0, 0], monodromy[0, 1], monodromy[1, 0], monodromy[1, 1] = a, b, c, d
+    return path, monodromy
+
+
+@compiled
+def cells_apart(rates: Rates, widths: Array, beta: Array, mass: Array, s: Array, log_i: Array) -> Array:
+    """Cross every cell from a start of its own, at an even rate. Return `step`'s first three rows for each."""
+    results, out = np.empty((3, 4, len(widths))), np.empty((7, 4))
+    for k in range(len(widths)):
+        step(rates, widths[k], beta[k], mass[k], mass[k] / 2, s[k], log_i[k], out)
+        for row in range(3):
+            for column in range(4):
+                results[row, column, k] = out[row, column]
+    return results

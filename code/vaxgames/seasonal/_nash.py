@@ -1,0 +1,110 @@
+"""The Nash strategy for any transmission rate: an equilibrium on a coarse mesh, sharpened by refining the mesh."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import groupby
+
+import numpy as np
+
+from vaxgames._compiled import Array
+from vaxgames.errors import NotCertified
+from vaxgames.seasonal._complementarity import LOG, afresh, from_guess
+from vaxgames.seasonal._mesh import Mesh, Model, even_schedule, split
+from vaxgames.seasonal._shooting import MASS, MAX_WORK, Shooting
+from vaxgames.seasonal.results import ENDEMIC_ABOVE, Outcome, outcome_of
+from vaxgames.seasonal.strategy import Strategy, strategy_of
+
+MAX_EXPLOITABILITY = 1e-5
+_GOOD_ENOUGH = 1e-6
+_NARROWEST = 1e-8
+
+
+def certified(outcome: Outcome) -> Outcome:
+    if not (outcome.exploitability or 0) <= MAX_EXPLOITABILITY:
+        raise NotCertified(
+            f"no certified Nash strategy: the exploitability is {outcome.exploitability:.2g}, not 1e-05 or less"
+        )
+    return outcome
+
+
+def equilibrium(model: Model) -> Outcome:
+    """Try finer and finer first meshes, until the definition confirms a result with room to spare."""
+    nobody = outcome_of(model, Strategy(), "numerical", disease_free=True)
+    if nobody.r0 <= ENDEMIC_ABOVE:
+        return nobody
+    found, reasons = [], []
+    for factor in (1, 3):
+        try:
+            found.append(solve_on(model, min(factor * model.fewest_cells, factor * 1000)))
+        except NotCertified as error:
+            reasons.append(error)
+            continue
+        LOG.append(f"{found[-1].exploitability:.0e}" + 'B' * int(found[-1]._free.schedule.mass.sum() > 0.9999 * model.most_mass))
+        if (found[-1].exploitability or 0) <= _GOOD_ENOUGH:
+            break
+    if not found:
+        raise NotCertified(f"no certified Nash strategy: {reasons[-1]}")
+    return certified(min(found, key=lambda outcome: outcome.exploitability or 0))
+
+
+def solve_on(model: Model, cells: int) -> Outcome:
+    """Solve from a first mesh of `cells` cells, then run the strategy afresh on meshes of its own."""
+    # A trial step may overflow; every one is checked, and none that does is kept.
+    with np.errstate(all="ignore"):
+        mesh, state = _refined(Shooting(Mesh(model, model.nodes(cells)), model.rates))
+    return outcome_of(model, _with_pulses(mesh, state), "numerical", start=state[:2, 0])
+
+
+def _refined(system: Shooting) -> tuple[Mesh, Array]:
+    """Refine until the strategy is sharp, or no more can be had. The certificate then judges what there is."""
+    state, work = afresh(system), 0
+    with suppress(NotCertified):
+        while (pieces := _pieces(system.mesh, state[MASS, :-1])).max() > 1 and (work := work + system.work) < MAX_WORK:
+            finer = Shooting(Mesh(system.mesh.model, split(system.mesh.nodes, pieces)), system.rates)
+            system, state = finer, from_guess(finer, _interpolated(system.mesh, state, finer.mesh.nodes, pieces))
+    return system.mesh, state
+
+
+def _pieces(mesh: Mesh, mass: Array) -> np.ndarray:
+    """Halve the cells across which the rate changes much, and their neighbours, so that a pulse has room to move."""
+    widths = mesh.widths
+    rate = mass / widths
+    jump = np.maximum(*(np.abs(rate - np.roll(rate, k)) * np.minimum(widths, np.roll(widths, k)) for k in (-1, 1)))
+    rough = (jump * np.sqrt(widths) > 1e-5 * min(mass.sum(), 1)) & (widths > _NARROWEST)
+    target = np.where(rough, widths, np.inf)
+    nearby = np.min([np.roll(target, shift) for shift in range(-2, 3)], axis=0)
+    return np.where(widths > 0.75 * nearby, 2, 1)
+
+
+def _interpolated(mesh: Mesh, state: Array, nodes: Array, pieces: np.ndarray) -> Array:
+    s, log_i, mass, reluctance = state
+    finer = np.array(
+        [
+            np.interp(nodes, mesh.nodes, s),
+            np.interp(nodes, mesh.nodes, log_i),
+            np.append(np.repeat(mass[:-1] / pieces, pieces), mass[-1]),
+            np.append(np.interp(nodes[1:], mesh.nodes[1:], reluctance[:-1]), reluctance[-1]),
+        ]
+    )
+    # Mass behind a pulse that has emptied S has no effect, so Newton's method could not tell where it belongs.
+    firsts = (np.cumsum(pieces) - 2)[pieces == 2]
+    finer[MASS, [firsts, firsts + 1]] += np.outer([-1, 1], np.maximum(finer[MASS, firsts] - 1, 0))
+    if pieces[0] == 2 and mass[0] > 0 == mass[1]:
+        # A pulse at the season's start stays there.
+        finer[MASS:, :2] = [mass[0], 0], [0, reluctance[1] / 2]
+    return finer
+
+
+def _with_pulses(mesh: Mesh, state: Array) -> Strategy:
+    """Gather each run of very narrow, very full cells into one pulse, at the mean time of its doses."""
+    mass, pulses = state[MASS, :-1].copy(), []
+    for cells in _runs((mesh.widths < 1e-6) & (mass > 1e3 * mass.sum() * mesh.widths)):
+        doses = -np.diff(np.exp(-np.cumsum([0, *mass[cells]])))
+        phase = np.average(mesh.nodes[cells] + mesh.widths[cells] / 2, weights=doses)
+        pulses.append((mesh.model.times(phase), mass[cells].sum()))
+        mass[cells] = 0
+    return Strategy(rate=strategy_of(even_schedule(mesh, mass)).rate, pulses=pulses)
+
+
+def _runs(flags: np.ndarray) -> Iterator[list[int]]:
+    return (list(cells) for flagged, cells in groupby(range(len(flags)), flags.__getitem__) if flagged)

@@ -1,0 +1,192 @@
+"""Vaccination against a disease that returns every season."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from vaxgames._parameters import Parameters, Range, number, structured
+from vaxgames._report import Quantity, Report
+from vaxgames.errors import NotCertified, ParameterError
+from vaxgames.seasonal import _formulas, _nash, _planner
+from vaxgames.seasonal._formulas import Conditions, NashRate, OptimalRate
+from vaxgames.seasonal._mesh import Model, Rates
+from vaxgames.seasonal._profiles import profile_of
+from vaxgames.seasonal.results import Optimum, Outcome, checked, outcome_of
+from vaxgames.seasonal.strategy import Strategy
+
+MAX_PREVENTIVE_RESIDUAL = 1e-8
+MAX_THRESHOLD_RESIDUAL = 1e-7
+_METHODS = ("auto", "formula", "numerical")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Game(Parameters):
+    """A population with seasonal transmission and waning immunity (Doutor et al., eq. 1).
+
+    All rates, the risk ratio among them, share the unit of time of `period`. `beta` is a number, a Python function
+    of time on [0, period), or one of three tables:
+
+    - ``{"mean": 26, "harmonics": [{"order": 1, "amplitude": 0.3, "phase": 0}]}``: the mean times 1 plus the sum of
+      amplitude cos(2 pi order t / period + phase);
+    - ``{"steps": [[0, 30], [3, 20]]}``: each value holds from its start to the next, round the period;
+    - ``{"samples": [30, 28, 22, 19, 24]}``: a periodic cubic spline through evenly spaced values, the first at t = 0.
+
+    Examples
+    --------
+    >>> beta = {"mean": 26, "harmonics": [{"order": 1, "amplitude": 0.6}]}
+    >>> year = 2 * math.pi
+    >>> game = Game(period=year, gamma=52 / year, mu=1 / (80 * year), alpha=2 / year, beta=beta, risk_ratio=0.1)
+    >>> round(game.preventive().effort, 7), round(game.nash().effort, 7)
+    (0.2040643, 0.1646085)
+    """
+
+    period: float = number("length T of a season, in the unit of time of the rates", at_least=1e-12, at_most=1e12)
+    gamma: float = number("recovery rate, per unit time", above=0)
+    mu: float = number("birth and death rate, per unit time", at_least=0)
+    alpha: float = number("rate at which immunity wanes, per unit time", at_least=0)
+    beta: Any = structured("transmission rate, per unit time: a number; or mean and harmonics; or steps; or samples")
+    risk_ratio: float | None = number(
+        "risk of the vaccine over risk of the disease, r, per unit time; needed for Nash", above=0, default=None
+    )
+    season_start: float = number("time at which people plan their season, modulo the period", default=0.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        model = self._model
+        object.__setattr__(self, "beta", self.beta if callable(self.beta) else _plain(self.beta))
+        Range(at_least=1e-6, at_most=1e4).check("(mu + alpha) * period", model.rates.renewal)
+        Range(at_least=1e-6, at_most=1e5).check("(gamma + mu) * period", model.rates.removal)
+        Range(at_least=1e-9, at_most=1e6).check("the largest beta * period", model.peak)
+        if self.risk_ratio is not None:
+            Range(at_least=1e-12, at_most=1e12).check("risk_ratio * period", model.rates.risk_ratio)
+
+    @cached_property
+    def _model(self) -> Model:
+        risk_ratio = math.inf if self.risk_ratio is None else self.risk_ratio
+        rates = (self.mu + self.alpha, self.gamma + self.mu, self.alpha, self.mu, risk_ratio)
+        profile = profile_of("beta", self.beta, self.period, Range(above=0, at_most=1e18))
+        return Model(Rates(*(rate * self.period for rate in rates)), profile, self.season_start % self.period)
+
+    def conditions(self) -> Conditions:
+        """Check conditions (4), (6) and (7), under which the paper's closed forms hold."""
+        return _formulas.conditions(self._model)
+
+    def follow(self, strategy: Strategy | None = None, *, disease_free: bool = False) -> Outcome:
+        """The periodic state when everybody follows `strategy`, or nobody vaccinates.
+
+        It is endemic if R0 exceeds 1 by more than 1e-7, unless `disease_free` is set. Of several endemic orbits of
+        one period, it is the first that is reached from the disease-free one by vaccinating less. It may be
+        unstable: see its ``multipliers``.
+        """
+        strategy = Strategy() if strategy is None else checked(strategy)
+        return outcome_of(self._model, strategy, "given", disease_free=disease_free)
+
+    def preventive(self, method: str = "auto") -> Optimum:
+        """The paper's optimum: the cheapest strategy under which a small infection never grows (Definition 4).
+
+        `method` is ``"formula"`` for eq. (5), which is refused unless condition (4) holds; ``"numerical"``, which
+        takes any beta; or ``"auto"``. Raises `NotCertified` unless the residual is below 1e-8.
+        """
+        model, residual = self._model, math.inf
+        if _use_formula(method, _formulas.margin4(model) >= 0, "condition (4)"):
+            with suppress(NotCertified):
+                found = outcome_of(model, Strategy(rate=OptimalRate(model)), "formula", disease_free=True)
+                residual = _planner.preventive_residual(found._free)[0]
+            if residual <= MAX_PREVENTIVE_RESIDUAL:
+                return Optimum(method="formula", residual=residual, _free=found._free, _given=found.strategy)
+        if method != "formula":
+            orbit, residual = _planner.preventive(model, 16 * model.fewest_cells, MAX_PREVENTIVE_RESIDUAL)
+            if residual <= MAX_PREVENTIVE_RESIDUAL:
+                return Optimum(method="numerical", residual=residual, _free=orbit)
+        raise NotCertified(f"no certified preventive strategy: the residual is {residual:.2g}")
+
+    def threshold(self) -> Optimum:
+        """The cheapest strategy with R0 <= 1, without bound (3). The disease dies out, but may flare up first.
+
+        See the result's ``log10_growth`` for how far. Raises `NotCertified` unless the residual is below 1e-7.
+        """
+        cells = max(16_384, 16 * self._model.fewest_cells)
+        while True:
+            orbit, residual = _planner.threshold(self._model, min(cells, 1_000_000))
+            if residual <= MAX_THRESHOLD_RESIDUAL:
+                return Optimum(method="numerical", residual=residual, _free=orbit)
+            if cells >= 1_000_000:
+                raise NotCertified(f"no certified threshold strategy: the residual is {residual:.2g}")
+            cells *= 4
+
+    def nash(self, method: str = "auto") -> Outcome:
+        """A strategy from which nobody gains by deviating within a season (Definition 6). It need not be the only one.
+
+        `method` is ``"formula"`` for eq. (8), which is refused unless conditions (6) and (7) hold; ``"numerical"``,
+        which takes any beta; or ``"auto"``. Raises `NotCertified` unless the exploitability is below 1e-5.
+        """
+        if self.risk_ratio is None:
+            raise ParameterError("risk_ratio must be given, as a number in (0, inf), to compute a Nash strategy")
+        if _use_formula(method, self.conditions().theorem3, "condition (6) or (7)"):
+            model, rate, start = self._model, NashRate(self._model), np.array([self._model.start])
+            state = np.concatenate([rate.susceptible(start), np.log(self.risk_ratio / model.profile(start))])
+            try:
+                return _nash.certified(outcome_of(model, Strategy(rate=rate), "formula", start=state))
+            except NotCertified:
+                if method == "formula":
+                    raise
+        return _nash.equilibrium(self._model)
+
+    def solve(self) -> Report:
+        """The preventive, threshold and Nash strategies, as ``vaxgames solve`` prints them."""
+        return report(self.preventive(), self.threshold(), None if self.risk_ratio is None else self.nash())
+
+
+def report(preventive: Optimum, threshold: Optimum, nash: Outcome | None) -> Report:
+    doses, growth = "doses per head and unit time", threshold.log10_growth
+    quantities = {
+        "preventive.effort": Quantity(preventive.effort, "least effort that prevents outbreaks", doses),
+        "preventive.residual": Quantity(preventive.residual, "certificate: distance from the optimum"),
+        "threshold.effort": Quantity(threshold.effort, "least effort for R0 <= 1", doses),
+        "threshold.residual": Quantity(threshold.residual, "certificate: distance from the optimum"),
+        "threshold.log10_growth": Quantity(growth, "most growth of a small infection", "powers of ten"),
+        "nash.effort": Quantity(nash and nash.effort, "effort of voluntary vaccination", doses),
+        "nash.exploitability": Quantity(
+            nash and nash.exploitability, "certificate: gain from the best deviation", "share of r_v T"
+        ),
+    }
+    notes = []
+    if growth > 0.01:
+        factor = f"{10**growth:.3g}" if growth < 3 else f"10^{growth:.1f}"
+        notes.append(f"The threshold strategy lets a small infection grow by a factor of {factor} within a season.")
+    if nash is None:
+        notes.append("No Nash strategy was computed, as no risk_ratio is given.")
+    elif nash.method == "numerical" and nash.effort:
+        notes.append("The Nash strategy is numerical. It can depend on season_start, and need not be the only one.")
+    if nash and nash.endemic and abs(nash.multipliers[0]) > 1:
+        notes.append("The Nash strategy's orbit is unstable: a population that follows it would not stay on it.")
+    return Report(
+        quantities=quantities,
+        outcomes={"preventive": preventive, "threshold": threshold} | ({"nash": nash} if nash else {}),
+        axes={"time": "time (in the unit of the rates)", "susceptible": "susceptible (share)"}
+        | ({"infected": "infected (share)"} if nash else {})
+        | {"vaccinated": "doses per head this season"},
+        notes=tuple(notes),
+    )
+
+
+def _use_formula(method: str, holds: bool, conditions: str) -> bool:
+    if method not in _METHODS:
+        raise ParameterError(f"method must be one of {', '.join(_METHODS)}, not {method!r}")
+    if method == "formula" and not holds:
+        raise ParameterError(f"method must be auto or numerical here, not formula: {conditions} fails")
+    return holds and method != "numerical"
+
+
+def _plain(data: Any) -> Any:
+    """A copy of validated data in Python's own types, which the caller cannot change afterwards."""
+    if isinstance(data, Mapping):
+        return {key: _plain(value) for key, value in data.items()}
+    if isinstance(data, list | tuple) or np.ndim(data):
+        return [_plain(item) for item in data]
+    return data.item() if isinstance(data, np.generic) else data

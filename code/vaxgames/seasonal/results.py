@@ -1,0 +1,221 @@
+"""What the seasonal solvers return."""
+
+from __future__ import annotations
+
+import math
+import reprlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vaxgames._compiled import Array
+from vaxgames._parameters import Range
+from vaxgames.errors import NotCertified, ParameterError
+from vaxgames.seasonal._disease_free import DiseaseFree
+from vaxgames.seasonal._kernels import LOG_I, S
+from vaxgames.seasonal._mesh import Model, split
+from vaxgames.seasonal._orbits import Orbit, disease_free_orbit, endemic_orbit, endemic_start, run
+from vaxgames.seasonal.strategy import Strategy, nodes_for, rate_of, schedule_of, strategy_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Strategies that aim at R0 = 1 meet it only to their own accuracy.
+ENDEMIC_ABOVE = 1 + 1e-7
+_MAX_CELLS = 1_200_000
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Outcome:
+    """The periodic state of a population that follows one strategy.
+
+    Attributes
+    ----------
+    method
+        Where the strategy comes from: ``"formula"``, ``"numerical"`` or ``"given"``.
+    """
+
+    method: str
+    _free: DiseaseFree
+    _endemic: Orbit | None = None
+    _given: Strategy | None = None
+
+    def __repr__(self) -> str:
+        return self._shown("exploitability", self.exploitability)
+
+    @property
+    def effort(self) -> float:
+        """Vaccinations per head and unit time (Definition 1)."""
+        per_period = self._endemic.doses[-1] if self._endemic else self._free.effort
+        return float(per_period / self._model.profile.period)
+
+    @property
+    def r0(self) -> float:
+        """The reproduction number under this strategy (eq. 2)."""
+        return self._free.r0
+
+    @property
+    def endemic(self) -> bool:
+        """Whether this is an endemic orbit, not the disease-free one."""
+        return self._endemic is not None
+
+    @property
+    def multipliers(self) -> tuple[complex, ...]:
+        """The orbit's two Floquet multipliers, largest first. It is stable if both are less than 1 in size."""
+        return tuple(sorted(self._orbit.multipliers.tolist(), key=abs, reverse=True))
+
+    @property
+    def log10_growth(self) -> float:
+        """By how many powers of ten a trace of infection can grow within a period, on the disease-free orbit."""
+        return self._free.largest_log_growth / math.log(10)
+
+    @property
+    def admissible(self) -> bool:
+        """Whether the strategy keeps to the paper's bound (3) on the total of P."""
+        return bool(self._free.schedule.mass.sum() <= self._model.most_mass * (1 + 1e-7))
+
+    @cached_property
+    def strategy(self) -> Strategy:
+        """The rate and the pulses, in the form that ``Game.follow`` takes."""
+        return self._given or strategy_of(self._free.schedule)
+
+    @cached_property
+    def exploitability(self) -> float | None:
+        """What one person saves by the best deviation (Definition 6), as a share of r_v T. None without a risk ratio.
+
+        Deviations keep to bound (3), or to this strategy's own total of P if that is larger.
+        """
+        if math.isinf(self._model.rates.risk_ratio):
+            return None
+        own = self._free.schedule
+        chance = -math.expm1(-max(self._model.most_mass, own.mass.sum()))
+        return max(chance * self._orbit.best_gain - self._orbit.saving(own), 0.0)
+
+    def risk(self, strategy: Strategy | None = None) -> float:
+        """The joint risk rho / r_d (Definition 6) of one person who follows `strategy`, or else the population's."""
+        model, orbit, own = self._model, self._orbit, self._free.schedule
+        if math.isinf(model.rates.risk_ratio):
+            raise ParameterError("risk_ratio must be given, as a number in (0, inf), to compute a risk")
+        if strategy is not None:
+            own = schedule_of(strategy, model, nodes_for(checked(strategy), model, len(own.mass)))
+        return float(model.rates.risk_ratio * (1 + orbit.gain[0] - orbit.saving(own)))
+
+    def trajectory(self, times: ArrayLike | None = None) -> pd.DataFrame:
+        """The orbit at `times`, or else over one season with both sides of each pulse.
+
+        ``susceptible``, ``infected`` and ``recovered`` are shares of the population; ``transmission`` is beta;
+        ``vaccination_rate`` is p and ``dose_rate`` is p S, both without pulses; ``vaccinated`` is the doses per head
+        since the season's start. With a risk ratio, ``gain`` is what a dose at that time saves, as a share of r_v T.
+        """
+        import pandas as pd
+
+        model, orbit, mesh = self._model, self._orbit, self._free.schedule.mesh
+        period = model.profile.period
+        if times is None:
+            pulses = mesh.nodes[:-1][(mesh.widths == 0) & (self._free.schedule.mass > 0)]
+            phases = np.unique(np.concatenate([np.linspace(0, 1, 401), pulses, pulses - 1e-12]))
+            time = model.times(phases.clip(0))
+        else:
+            time = _finite(times)
+            phases = (time - model.start) / period
+            phases = np.where(np.abs(phases - 1) < 1e-12, 1, model.phases(time) + 1e-14)
+
+        def read(at_nodes: Array) -> Array:
+            return np.interp(phases, mesh.nodes, at_nodes)
+
+        s, i = read(orbit.s), np.exp(read(orbit.log_i)) if self.endemic else np.zeros(len(time))
+        inside = model.times(phases.clip(1e-12, 1 - 1e-12))
+        rate = rate_of(self.strategy, model)(inside)
+        # While S is held at zero, everyone who becomes susceptible is vaccinated on arrival.
+        doses = np.multiply(rate, s, out=np.full(len(s), model.rates.renewal / period), where=np.isfinite(rate))
+        columns = {"time": time, "susceptible": s, "infected": i, "recovered": 1 - s - i}
+        columns |= {"transmission": model.profile(inside), "vaccination_rate": rate, "dose_rate": doses}
+        columns["vaccinated"] = read(orbit.doses)
+        if math.isfinite(model.rates.risk_ratio):
+            columns["gain"] = read(orbit.gain)
+        return pd.DataFrame(columns)
+
+    def outbreak(self, infected: float = 0.01, seasons: int = 3) -> pd.DataFrame:
+        """Infect the share `infected` of the population, on the disease-free orbit, at the season's start.
+
+        Returns ``time``, ``susceptible`` and ``infected`` over that many `seasons`, as in the paper's Figure 4.
+        """
+        import pandas as pd
+
+        model, schedule, s = self._model, self._free.schedule, self._free.susceptible[0, 0]
+        infected = Range(above=0, at_most=s).check("infected", infected)
+        seasons = int(Range(at_least=1, at_most=1000, whole=True).check("seasons", seasons))
+        state, phases = (s - infected, math.log(infected)), np.linspace(0, 1, 401)[1:]
+        rows = [np.array([[0.0, *state]])]
+        for season in range(seasons):
+            path = np.vstack([state, run(schedule, *state)[0][:, [S, LOG_I]]])
+            rows.append(np.column_stack([season + phases, *(np.interp(phases, schedule.mesh.nodes, x) for x in path.T)]))
+            state = tuple(path[-1])
+        phase, s, log_i = np.vstack(rows).T
+        return pd.DataFrame({"time": model.times(phase), "susceptible": s, "infected": np.exp(log_i)})
+
+    @property
+    def _model(self) -> Model:
+        return self._free.schedule.mesh.model
+
+    @cached_property
+    def _orbit(self) -> Orbit:
+        return self._endemic or disease_free_orbit(self._free)
+
+    def _shown(self, certificate: str, value: float | None) -> str:
+        numbers = f"effort={self.effort:.9g}, r0={self.r0:.7g}" + ("" if value is None else f", {certificate}={value:.2g}")
+        return f"{type(self).__name__}({numbers}, method={self.method!r})"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Optimum(Outcome):
+    """A planner's cheapest strategy: an `Outcome`, with the certificate of an optimum.
+
+    Attributes
+    ----------
+    residual
+        For the preventive strategy, how far beta S / (gamma + mu) rises above 1, or lies below it where doses are
+        given. For the threshold strategy, the excess of R0 over 1, or the distance from a lower bound on the effort
+        as a share of mu + alpha. In each case it is the larger of the two.
+    """
+
+    residual: float
+
+    def __repr__(self) -> str:
+        return self._shown("residual", self.residual)
+
+
+def checked(strategy: object) -> Strategy:
+    if not isinstance(strategy, Strategy):
+        raise ParameterError(f"strategy must be a seasonal.Strategy, not {reprlib.repr(strategy)}")
+    return strategy
+
+
+def outcome_of(
+    model: Model, strategy: Strategy, method: str, *, disease_free: bool = False, start: Array | None = None
+) -> Outcome:
+    """Follow a strategy on ever finer meshes, until two in a row agree. `start` is near the endemic orbit wanted."""
+    strategy = Strategy(rate=rate_of(strategy, model), pulses=strategy.pulses)
+    nodes, last = nodes_for(strategy, model, max(1024, 4 * model.fewest_cells)), np.full(3, np.inf)
+    while len(nodes) < _MAX_CELLS:
+        free, orbit = DiseaseFree(schedule_of(strategy, model, nodes)), None
+        if not disease_free and (start is not None or free.r0 > ENDEMIC_ABOVE):
+            orbit = endemic_orbit(free.schedule, endemic_start(free.schedule) if start is None else start)
+            start = np.array([orbit.s[0], orbit.log_i[0]])
+        outcome = Outcome(method=method, _free=free, _endemic=orbit, _given=strategy)
+        effort = outcome.effort * model.profile.period / model.rates.renewal
+        measures = np.array([effort, free.r0 / 10, (outcome.exploitability or 0) / 100])
+        if np.allclose(measures, last, rtol=1e-8, atol=1e-9):
+            return outcome
+        nodes, last = split(nodes, 2), measures
+    raise NotCertified("the orbit of this strategy did not settle as the time step was made smaller")
+
+
+def _finite(times: ArrayLike) -> Array:
+    values = np.atleast_1d(times)
+    if values.ndim != 1 or values.dtype.kind not in "fiu" or not np.isfinite(values).all():
+        raise ParameterError(f"times must be a list of finite numbers, not {reprlib.repr(times)}")
+    return values.astype(float)
