@@ -2,19 +2,14 @@
 
 import argparse
 import math
-import warnings
-from contextlib import ExitStack
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vaxgames._files import check_output, same_file, whole_file
-from vaxgames.cli.output import one_line, print_json
+from vaxgames.cli.output import PLOT_SUFFIXES, check_outputs, one_line, print_json, write_outputs
 from vaxgames.errors import InputError
 
 if TYPE_CHECKING:
     from vaxgames.season import Season
 
-_PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 _FIT_OPTIONS = ("population", "reporting_rate", "per", "efficacy", "r0", "infectious_days", "s0")
 
 
@@ -24,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--from", dest="start", metavar="WEEK", help="the first week, such as 2009-W27 (default: the file's)")
     add("--to", dest="stop", metavar="WEEK", help="the last week, inclusive (default: the file's)")
     add("--population", type=float, required=True, metavar="N", help="the people among whom the cases arose")
-    add("--plot", metavar="OUT.png", help=f"write the plot: {', '.join(_PLOT_SUFFIXES)}")
+    add("--plot", metavar="OUT.png", help=f"write the plot: {', '.join(PLOT_SUFFIXES)}")
     add("--csv", metavar="OUT.csv", help="write the counts, the fit and the risks by week")
     add("--json", action="store_true", help="print one JSON object")
 
@@ -83,40 +78,18 @@ def run(args: argparse.Namespace) -> int:
     from vaxgames.season import fit, read_counts, read_vaccinated
 
     inputs = [path for path in (args.file, args.vaccinated) if path is not None]
-    _check_outputs(args.plot, args.csv, inputs)
+    check_outputs(args, inputs)
     counts = read_counts(args.file, args.start, args.stop, **_reading(args, ""))
     vaccinated = None
     if args.vaccinated is not None:
         vaccinated = read_vaccinated(args.vaccinated, unit=args.vaccinated_unit, **_reading(args, "vaccinated_"))
     season = fit(counts, vaccinated=vaccinated, **{name: getattr(args, name) for name in _FIT_OPTIONS})
-    _write_outputs(season, args.plot, args.csv, inputs)
+    write_outputs(args, inputs, season.weekly, season.plot)
     if args.json:
         print_json({"file": args.file, **season._json()})
     else:
         print(one_line(args.file), _weeks(season), *map(one_line, repr(season).split("\n")), sep="\n")
     return 0
-
-
-def _check_outputs(plot: str | None, csv: str | None, inputs: list[str]) -> None:
-    for output in (plot, csv):
-        if output is not None:
-            check_output(output, inputs)
-    if plot and Path(plot).suffix.lower() not in _PLOT_SUFFIXES:
-        raise InputError(f"--plot must end in one of {', '.join(_PLOT_SUFFIXES)}, not {plot}")
-    if plot and csv and same_file(plot, csv):
-        raise InputError(f"--plot and --csv both name {csv}")
-
-
-def _write_outputs(season: "Season", plot: str | None, csv: str | None, inputs: list[str]) -> None:
-    # Neither file takes its place until both are complete.
-    with ExitStack() as drafts, warnings.catch_warnings():
-        if csv:
-            season.weekly().to_csv(drafts.enter_context(whole_file(csv, inputs)), index=False, compression=None)
-        if plot:
-            from matplotlib.figure import Figure
-
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # a column's name in a script that the font lacks
-            season.plot(Figure()).savefig(drafts.enter_context(whole_file(plot, inputs)), dpi=200)
 
 
 def _weeks(season: "Season") -> str:

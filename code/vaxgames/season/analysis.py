@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from itertools import groupby
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from vaxgames.season._outbreak import Campaign, Outbreak, game_of
 from vaxgames.season._quality import judge
 from vaxgames.season.result import Season
 from vaxgames.surveillance import Counts, Vaccinated
-from vaxgames.surveillance._cells import listed
 
 MIN_WEEKS = 5
 MAX_WEEKS = 530
@@ -134,6 +134,12 @@ def _estimate_or_assume(outbreak: Outbreak, held: dict[str, float]) -> Solution:
     return free if good and judge(outbreak, assumed).verdict != "good" else assumed
 
 
+def _gaps(counts: Counts) -> str:
+    missing = set(counts.missing)
+    runs = [list(weeks) for absent, weeks in groupby(counts.weeks, missing.__contains__) if absent]
+    return ", ".join(run[0] if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs)
+
+
 def _warnings(season: Season) -> list[str]:
     counts, outbreak, estimates = season.counts, season._outbreak, season.estimates
     known = outbreak.observed[~np.isnan(outbreak.observed)]
@@ -156,7 +162,7 @@ def _warnings(season: Season) -> list[str]:
         "The counts end before the wave does: the model's risks are a forecast, and the counted risk is too low.": (
             known[-1] > 0.3 * known.max()
         ),
-        f"Weeks without a count are left out of the total and the fit: {listed(counts.missing, 12)}.": counts.missing,
+        f"Weeks without a count are left out of the total and the fit: {_gaps(counts)}.": counts.missing,
         "Uptake did not fall to half its peak within the season, so it reveals no risk ratio.": (
             outbreak.campaign and "fell" not in season.uptake
         ),

@@ -45,7 +45,7 @@ class Grid(NamedTuple):
 def grids(raw: bytes) -> list[Grid]:
     """One grid for a text file, and one for each visible sheet of a workbook."""
     if raw.startswith(b"PK\x03\x04"):
-        return _sheets(raw)
+        return [_unpacked(grid) for grid in _sheets(raw)]
     for mark, kind in _OTHER_FORMATS.items():
         if raw.startswith(mark):
             raise InputError(f"this is {kind}; save the table as CSV or .xlsx")
@@ -54,10 +54,23 @@ def grids(raw: bytes) -> list[Grid]:
         raise InputError("the file is empty")
     if re.match(r'\s*(<[!?a-zA-Z]|\[?\s*\{\s*")', text):
         raise InputError("this is a web page, XML or JSON; save the table as CSV or .xlsx")
+    return [_unpacked(_text_grid(text))]
+
+
+def _unpacked(grid: Grid) -> Grid:
+    """A spreadsheet that opens CSV with the wrong separator keeps each whole line in its first column."""
+    if sum(not any(row.cells[1:]) for row in grid.rows[:SAMPLE_ROWS]) < 0.95 * len(grid.rows[:SAMPLE_ROWS]):
+        return grid
+    lines = {row.line: " ".join(filter(None, row.cells)) for row in grid.rows}
+    text = "\n".join(lines.get(line, "") for line in range(1, max(lines, default=0) + 1))
+    return _text_grid(text)._replace(sheet=grid.sheet) if "," in text or ";" in text else grid
+
+
+def _text_grid(text: str) -> Grid:
     head = text[:1_000_000]
     scores = {separator: _score(head, separator) for separator in "\t;|,"}
     separator = max(scores, key=scores.__getitem__) if any(scores.values()) or not _score(head, " ") else " "
-    return [Grid(_collect(_split(text, separator)), separator)]
+    return Grid(_collect(_split(text, separator)), separator)
 
 
 def _score(text: str, separator: str) -> int:

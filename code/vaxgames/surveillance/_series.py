@@ -176,11 +176,10 @@ def _undated_notes(rows: list[Row], clock: Clock, entries: list[Entry]) -> tuple
     """Totals and rows of unknown date are left out. A time that is there but cannot be read is an error."""
     for row in rows:
         cells = [row.cells[column] for column in clock.columns]
-        text = " ".join(cells)
-        inside = entries[0].row.line <= row.line <= entries[-1].row.line
-        garbled = cells[-1][:1].isdigit() or (inside and any(letter.isdigit() for letter in cells[-1]))
-        if garbled and not says(text, TOTAL):
-            raise InputError(f"{quoted(text)} on line {row.line} is not a week or a date")
+        below = row.line > entries[-1].row.line
+        garbled = cells[-1][:1].isdigit() if below else any(map(str.isdigit, cells[-1]))
+        if garbled and not says(" ".join(row.cells[:1] + cells if below else cells), TOTAL):
+            raise InputError(f"{quoted(' '.join(cells))} on line {row.line} is not a week or a date")
     lines = sorted({row.line for row in rows})
     if len(lines) > 1:
         return (f"{len(lines):,} rows have no week or date and are left out, the first on line {lines[0]}.",)

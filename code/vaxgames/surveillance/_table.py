@@ -111,7 +111,7 @@ def _down(grid: Grid) -> Table | None:
         return None
     data = [row for row in sample[first:] if _is_data(row, anchor)]
     above = sample[max(first - 3, 0) : first]
-    names = _header(above, Counter(len(row.cells) for row in data).most_common(1)[0][0], anchor)
+    names = _header(above, data, anchor)
 
     body, other_header = [], None
     for row in grid.rows[first:]:
@@ -150,13 +150,17 @@ def _first_row(sample: list[Row], anchor: int) -> int | None:
     return first
 
 
-def _header(above: list[Row], width: int, anchor: int) -> list[str]:
+def _header(above: list[Row], data: list[Row], anchor: int) -> list[str]:
     """The names of the columns. They may have a row of groups above them, a row of units below, or be absent."""
-    rows = [[row.cells[0].lstrip("# "), *row.cells[1:]] for row in above if any(row.cells[1:])]
+    width = Counter(len(row.cells) for row in data).most_common(1)[0][0]
+    used = {n for row in data for n, cell in enumerate(row.cells) if cell}
+    rows = [row.cells for row in above if any(row.cells[1:])]
+    # A comment is the header only if nothing else is.
+    rows = [row for row in rows if not row[0].startswith("# ")] or [[row[0][2:], *row[1:]] for row in rows[-1:]]
 
     def rank(row: list[str]) -> tuple[int, bool, bool]:
         names_time = anchor < len(row) and says(row[anchor], _TIME_NAME)
-        return len(set(row[:width]) - {""}), len(row) == width, names_time
+        return len({name for n, name in enumerate(row) if name and n in used}), len(row) == width, names_time
 
     best = max(reversed(rows), key=rank, default=[""] * width)
     while len(best) > width and not best[-1]:

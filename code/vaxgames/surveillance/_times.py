@@ -1,7 +1,8 @@
 """Weeks, dates, years and seasons, as one cell spells them."""
 
 import re
-from datetime import date, timedelta
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 
 from epiweeks import Week, Year
@@ -72,6 +73,11 @@ def label(cell: str) -> Label | None:
 def day(cell: str, day_first: bool = True) -> date | None:
     """A date, or the first of a range. `day_first` matters only for dates in digits that end with the year."""
     text = _THROUGH.split(_bare(cell))[0]
+    if re.fullmatch(r"[-\d]{10}[t ][\d:.]{5,}[-+][\d:]+", text):
+        # A date that was stored as midnight UTC shows as the evening before, west of Greenwich.
+        with suppress(ValueError, OverflowError):
+            utc = datetime.fromisoformat(text).astimezone(UTC)
+            text = str(utc.date()) if utc.time() == time() else text
     if match := _YEAR_FIRST.fullmatch(text):
         parts = int(match[1]), int(match[3]), int(match[4])
     elif match := _YEAR_LAST.fullmatch(text):
@@ -108,7 +114,7 @@ def year(cell: str) -> int | None:
 
 def season(cell: str) -> int | None:
     """The first year of ``2009/10`` or ``Season 2009-2010``."""
-    match = re.fullmatch(r"[a-z ]*(\d{4}|\d\d(?=/)) ?[-/_] ?(\d{4}|\d\d)[a-z ]*", _bare(cell), re.ASCII)
+    match = re.fullmatch(r"[a-z ]*(\d{4}|\d\d(?=/)) ?[-/_ ] ?(\d{4}|\d\d)[a-z ]*", _bare(cell), re.ASCII)
     if not match or (int(match[1]) + 1 - int(match[2])) % 100:
         return None
     return _full_year(match[1]) if _full_year(match[1]) in YEARS else None

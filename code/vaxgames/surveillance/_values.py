@@ -67,7 +67,7 @@ def decimal_mark(table: Table, column: int, times: Collection[int], given: str |
     seen = {mark for mark in ".," for cell in doubtful if mark in cell}
     plain = [int(cell) for cell in cells if cell.isascii() and cell.isdigit() and len(cell) < 20]
     # Whole numbers up to 999, beside others that always have three digits after the mark, are counts with separators.
-    if len(seen) == 1 and len(doubtful) > 1 and 10 <= max(plain, default=0) < 1000:
+    if len(seen) == 1 and 10 <= max(plain, default=0) < 1000:
         hints = set(".,") - seen
     others = (n for n in range(len(table.names)) if n != column and n not in times)
     hints |= decimal_marks({row.cells[n] for n in others for row in table.rows[:SAMPLE_ROWS]})
