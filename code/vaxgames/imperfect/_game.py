@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,7 +17,7 @@ from vaxgames.errors import NotCertified, ParameterError
 from vaxgames.imperfect import _nash, _paper, _planner
 from vaxgames.imperfect._chain import Chain, private_costs
 from vaxgames.imperfect._results import Iteration, Optimum, Outcome
-from vaxgames.imperfect._schedules import MAX_STEPS, Schedule, chain_of, check_schedules
+from vaxgames.imperfect._schedules import MAX_STEPS, chain_of, check_schedules
 from vaxgames.imperfect._strategies import best_gain, never
 
 
@@ -77,9 +78,15 @@ class Game(Parameters):
         "t2, from a dose to the end of protection (time)", at_least=0, at_most=math.inf, default=None
     )
     leak: float = number("the share of the risk let through while protected", at_least=0, at_most=1, default=0.0)
-    protection: Schedule | None = structured("A, the share of the risk let through, by step since a dose", default=None)
-    transmission: Schedule | None = structured("beta at each of the N + 1 instants (per unit of time)", default=None)
-    recovery: Schedule | None = structured("the recovery rate of each class (per unit of time)", default=None)
+    protection: Sequence[float] | Callable[[float], float] | None = structured(
+        "A, the share of the risk let through, by step since a dose", default=None
+    )
+    transmission: Sequence[float] | Callable[[float], float] | None = structured(
+        "beta at each of the N + 1 instants (per unit of time)", default=None
+    )
+    recovery: Sequence[float] | Callable[[float], float] | None = structured(
+        "the recovery rate of each class (per unit of time)", default=None
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -134,7 +141,14 @@ class Game(Parameters):
         return _ratio(self.nash(), self.optimum())
 
     def paper_iteration(
-        self, iterations: int = 1000, *, step: float = 0.1, tolerance: float = 0.0, start: ArrayLike | None = None
+        self,
+        iterations: int = 1000,
+        *,
+        step: float = 0.1,
+        tolerance: float = 0.0,
+        start: ArrayLike | None = None,
+        as_printed: bool = False,
+        season_lag: int = 0,
     ) -> Iteration:
         """Run the paper's projected-gradient iteration (equation 3.2). The result is not certified.
 
@@ -148,13 +162,22 @@ class Game(Parameters):
             Stop once the exploitability is below this.
         start
             The first strategy; by default, never vaccinating.
+        as_printed
+            Start the product of equation 2.14 where it is printed, which counts the step of the dose twice.
+        season_lag
+            Let β change this many steps later in the costs than in the epidemic. The paper describes no such lag,
+            but a lag of 1 brings the iteration closest to its Table 1.
         """
+        season_lag = int(Range(at_least=0, at_most=self.steps, whole=True).check("season_lag", season_lag))
         iterations = int(Range(at_least=0, at_most=10**7, whole=True).check("iterations", iterations))
         step = Range(above=0, at_most=1e6).check("step", step)
         tolerance = Range(at_least=0).check("tolerance", tolerance) / self.infection_cost
         strategy = self._checked("start", start)
-        history = _paper.iterate(self._chain, strategy, step, iterations, tolerance)
-        return Iteration(**self._play(strategy), history=history * self.infection_cost)
+        history, costs = _paper.iterate(
+            self._chain, strategy, step, iterations, tolerance, bool(as_printed), season_lag
+        )
+        unit = self.infection_cost
+        return Iteration(**self._play(strategy), history=unit * history, perceived_cost=unit * float(strategy @ costs))
 
     def solve(self) -> Report:
         """Compute the equilibrium, the optimum and the price of anarchy."""

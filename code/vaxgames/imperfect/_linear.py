@@ -7,9 +7,8 @@ from vaxgames.imperfect._chain import Chain, Dates, private_costs
 
 
 @compiled
-def response_of(chain: Chain, strategy: Array, dates: Dates, costs: Array) -> Array:
+def response_of(chain: Chain, strategy: Array, dates: Dates, costs: Array, nudge: float) -> Array:
     """The rate at which each of `costs` (row) changes as people move to each of `dates` (column)."""
-    nudge = 1e-7
     response, moved = np.empty((len(dates), len(dates))), np.zeros(len(strategy))
     for column, target in enumerate(dates):
         for date in dates:
@@ -30,7 +29,7 @@ def trace(costs: Array, response: Array, shares: Array) -> bool:
     tell whether the path ended soon enough: it can be exponentially long.
     """
     size = len(costs)
-    best = np.argmin(costs)
+    best = int(np.argmin(costs))
     # Variables: the shares, then each date's cost above the least, then the part that has not left, then the least.
     stayers, least = 2 * size, 2 * size + 1
     # Row r reads: variable basic[r] = table[r, -1] + the sum over c of table[r, c] * variable free[c].

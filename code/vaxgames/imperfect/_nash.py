@@ -5,7 +5,6 @@ at the end of the step and not at its start, which lets the step grow as the exp
 """
 
 from collections.abc import Iterator
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -16,25 +15,27 @@ from vaxgames.imperfect._linear import exchange, response_of, trace
 from vaxgames.imperfect._strategies import best_gain, dips, mixture
 
 TOLERANCE = 1e-12
-_LONGEST_LIST = 320
+_USUAL_LIST = 100
 
 
 class _Attempt(NamedTuple):
-    steps: int
-    least_damping: float
-    swaps: int = 0
-    swap_damping: float = 0.0
+    steps: int  # a step on a longer list than usual counts as several, which bounds the time
+    least_damping: float  # the penalty on moving, in units of the exploitability
+    nudge: float  # of the finite differences
+    leeway: float  # how far the costs may stray from their linear forecast, against the benefit of a dose
+    swaps: int = 0  # for `exchange`
+    swap_damping: float = 0.0  # the part of the penalty that `exchange` bears
 
 
 # The game is not monotone, so no setting is sure to converge. The first nearly always does. The others are for
 # equilibria that spread over dozens of dates, which need shorter steps and a search that ignores stability.
 _ATTEMPTS = (
-    _Attempt(50, 1e-3),
-    _Attempt(200, 10, 30),
-    _Attempt(400, 10, 30, 0.1),
-    _Attempt(400, 100, 60),
-    _Attempt(400, 1, 60, 0.01),
-    _Attempt(800, 30, 60, 0.03),
+    _Attempt(50, 1e-3, 1e-6, leeway=1),
+    _Attempt(300, 10, 1e-5, leeway=1, swaps=30),
+    _Attempt(300, 1, 1e-6, leeway=0, swaps=30, swap_damping=0.1),
+    _Attempt(300, 1e-3, 1e-7, leeway=1e-3, swaps=30),
+    _Attempt(400, 100, 1e-5, leeway=0, swaps=60, swap_damping=0.01),
+    _Attempt(600, 3, 1e-4, leeway=0.01, swaps=60),
 )
 
 
@@ -63,13 +64,15 @@ def _shortlist(point: _Point, recent: Dates) -> tuple[Dates, Dates]:
 
 def _newton_steps(chain: Chain, point: _Point, attempt: _Attempt) -> Iterator[_Point]:
     damping, recent = max(1.0, attempt.least_damping), np.empty(0, np.int64)
+    effort = 0.0
     while True:
         yield point
         dates, recent = _shortlist(point, recent)
-        if len(dates) > _LONGEST_LIST:
+        effort += max(1, len(dates) / _USUAL_LIST) ** 2.5
+        if effort > attempt.steps:
             return
         shares, costs = point.strategy[dates], point.costs[dates]
-        response = response_of(chain, point.strategy, dates, costs)
+        response = response_of(chain, point.strategy, dates, costs, attempt.nudge)
         # Staying put changes nothing. The differences say so only to their own accuracy, which would cap ours.
         response -= (response @ shares)[:, None]
         penalty = point.gain * (np.eye(len(dates)) - shares[:, None])
@@ -86,7 +89,7 @@ def _newton_steps(chain: Chain, point: _Point, attempt: _Attempt) -> Iterator[_P
             if trace(excess, response + damping * 4.0**retries * penalty, moved):
                 trial = _evaluate(chain, mixture(chain, dates, moved))
                 surprise = (trial.costs[dates] - costs - response @ moved)[(moved > 0) | (shares > 0)]
-                if np.ptp(surprise) <= 0.3 * max(point.gain, greatest_benefit):
+                if np.ptp(surprise) <= 0.3 * max(point.gain, attempt.leeway * greatest_benefit):
                     break
         else:
             return
@@ -98,7 +101,7 @@ def search(chain: Chain, start: Array) -> Array:
     """Return the least exploitable strategy found from `start`. The caller certifies it."""
     first = best = _evaluate(chain, start)
     for attempt in _ATTEMPTS:
-        for point in islice(_newton_steps(chain, first, attempt), attempt.steps):
+        for point in _newton_steps(chain, first, attempt):
             # Aim well below the tolerance, so that an epidemic whose costs are all tiny is still solved.
             if point.gain <= 0.1 * TOLERANCE * point.costs[-1]:
                 return point.strategy

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vaxgames._compiled import Array, compiled
-from vaxgames.imperfect._chain import Chain, private_costs
+from vaxgames.imperfect._chain import Chain, date_costs, epidemic
 
 
 @compiled
@@ -25,20 +25,38 @@ def _project(point: Array) -> None:
 
 
 @compiled
-def iterate(chain: Chain, strategy: Array, step: float, iterations: int, tolerance: float) -> Array:
-    """Update `strategy` in place. Return its exploitability at the start and after each iteration."""
-    dates, history = np.arange(len(strategy)), np.empty(iterations + 1)
+def _perceived_costs(chain: Chain, strategy: Array, as_printed: bool, season_lag: int) -> Array:
+    size = len(strategy)
+    hazard = epidemic(chain, strategy)[0]
+    for n in range(size):
+        hazard[n] *= chain.contact[max(n - season_lag, 0)]
+    costs = date_costs(chain, hazard, np.ones(size), np.arange(size))
+    if as_printed:
+        # Equation 2.14 exposes the newly vaccinated to their own step a second time.
+        escape, failed_and_spared = 1.0, (1 - chain.success) * (1 - costs[-1])
+        for n in range(size - 1):
+            escape *= 1 - hazard[n]
+            costs[n] += hazard[n] * (1 - failed_and_spared + chain.dose_cost * escape - costs[n])
+    return costs
+
+
+@compiled
+def iterate(
+    chain: Chain, strategy: Array, step: float, iterations: int, tolerance: float, as_printed: bool, season_lag: int
+) -> tuple[Array, Array]:
+    """Update `strategy` in place. Return its exploitability at the start and after each iteration, and its costs."""
+    history = np.empty(iterations + 1)
     for iteration in range(iterations + 1):
-        costs = private_costs(chain, strategy, dates)
+        costs = _perceived_costs(chain, strategy, as_printed, season_lag)
         least, gain = np.inf, 0.0
-        for date in dates:
-            least = min(least, costs[date])
-        for date in dates:
+        for cost in costs:
+            least = min(least, cost)
+        for date in range(len(costs)):
             gain += strategy[date] * (costs[date] - least)
         history[iteration] = gain
         if iteration == iterations or gain < tolerance:
             break
-        for date in dates:
+        for date in range(len(costs)):
             strategy[date] -= step * (costs[date] - least)
         _project(strategy)
-    return history[: iteration + 1]
+    return history[: iteration + 1], costs

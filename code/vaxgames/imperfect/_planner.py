@@ -24,7 +24,7 @@ def social_costs(chain: Chain, strategy: Array, dates: Dates) -> tuple[float, Ar
 
 
 def _share_out(chain: Chain, strategy: Array, dates: Dates) -> Array:
-    """Minimise the average cost over `dates` alone. Its logarithm is close to linear where the epidemic is cut short."""
+    """Minimise the average cost over `dates` alone. It can span many powers of ten, hence the logarithm."""
 
     def objective(weights: Array) -> tuple[float, Array]:
         trial = mixture(chain, dates, np.maximum(weights, 0))
@@ -32,6 +32,7 @@ def _share_out(chain: Chain, strategy: Array, dates: Dates) -> Array:
         average = max(average, 1e-100)
         return np.log(average) / scale, (slopes - trial[dates] @ slopes) / (average * scale)
 
+    # SLSQP's first step assumes slopes of about 1, and would stop at once where they are tiny.
     scale = 1.0
     scale = min(max(float(np.ptp(objective(strategy[dates])[1])), 1e-12), 1.0)
     whole = {"type": "eq", "fun": lambda weights: weights.sum() - 1, "jac": np.ones_like}
@@ -54,7 +55,7 @@ def _descend(chain: Chain, strategy: Array, tolerance: float, rounds: int) -> tu
     for _ in range(rounds):
         if best_gain(strategy, slopes) <= tolerance * average:
             break
-        dates = np.union1d(np.flatnonzero(strategy), [*dips(slopes, strategy @ slopes, 8), everywhere[-1]])
+        dates = np.union1d(np.flatnonzero(strategy), [*dips(slopes, float(strategy @ slopes), 8), everywhere[-1]])
         trial = _share_out(chain, strategy, dates)
         trial_average, trial_slopes = social_costs(chain, trial, everywhere)
         if not trial_average < average:

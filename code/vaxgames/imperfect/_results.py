@@ -46,7 +46,7 @@ class Outcome:
     @property
     def dates(self) -> Array:
         """The times at which some people vaccinate."""
-        return np.flatnonzero(self.strategy[:-1]) * (self.game.horizon / self.game.steps)
+        return np.linspace(0, self.game.horizon, self.game.steps + 1)[np.flatnonzero(self.strategy[:-1])]
 
     def trajectory(self) -> pd.DataFrame:
         """Tabulate the population at each instant.
@@ -100,7 +100,10 @@ class Iteration(Outcome):
     Attributes
     ----------
     history
-        The exploitability at the start and after each iteration.
+        The exploitability at the start and after each iteration, by the iteration's own costs.
+    perceived_cost
+        The last strategy's cost by those costs. It is ``cost``, unless ``as_printed`` or ``season_lag`` was used.
     """
 
     history: Array = field(repr=False)
+    perceived_cost: float = field(repr=False)

@@ -1,0 +1,163 @@
+"""The equilibrium, the optimum and the paper's iteration. Pinned values come from a separate implementation."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import differential_evolution
+
+from vaxgames import NotCertified
+from vaxgames.imperfect import SCENARIOS, _nash, _planner
+
+SHORT, LONG, TABLE = SCENARIOS["short"], SCENARIOS["long"], SCENARIOS["table1"]
+# Failure rate: the coverage in per cent as printed, after the paper's iteration, and converged.
+TABLE_1 = {
+    0.00: (5.04, 5.044, 5.0218),
+    0.25: (5.94, 5.941, 5.9077),
+    0.50: (7.02, 7.018, 6.9845),
+    0.55: (7.20, 7.190, 7.1664),
+    0.60: (7.29, 7.285, 7.2557),
+    0.65: (7.23, 7.221, 7.1939),
+    0.75: (5.74, 5.725, 5.7134),
+    0.80: (2.93, 2.909, 2.9067),
+    0.85: (0.00, 0.000, 0.0000),
+}
+
+
+@pytest.mark.parametrize("failure_rate", TABLE_1)
+def test_table_1(failure_rate):
+    printed, iterated, converged = TABLE_1[failure_rate]
+    game = TABLE.replace(failure_rate=failure_rate)
+    coverage = 100 * game.paper_iteration().coverage
+    assert coverage == pytest.approx(printed, abs=0.03)
+    assert coverage == pytest.approx(iterated, abs=5e-4)
+    assert 100 * game.nash().coverage == pytest.approx(converged, abs=5e-5)
+
+
+@pytest.mark.parametrize(
+    ("game", "coverage", "cost"),
+    [
+        (LONG, 0.075840, 0.0052096),
+        (SCENARIOS["failing"], 0.131658, 0.0103029),
+        (LONG.replace(vaccine_cost=0.01), 0.065829, 0.0103029),
+    ],
+)
+def test_long_persistence_collapses_to_one_date_or_two(game, coverage, cost):
+    nash = game.nash()
+    assert nash.coverage == pytest.approx(coverage, abs=5e-7)
+    assert nash.cost == pytest.approx(cost, abs=5e-8)
+    assert np.ptp(nash.dates) < 1.5 / game.steps
+
+
+def test_short_persistence_gives_the_same_answer_on_every_run():
+    nash = SHORT.replace().nash()
+    assert nash.exploitability <= 1e-12
+    assert nash.coverage == pytest.approx(0.327, abs=0.002)
+    assert nash.cost == pytest.approx(0.0224, abs=1e-4)
+    np.testing.assert_array_equal(SHORT.replace().nash().strategy, nash.strategy)
+
+
+def test_changing_a_result_does_not_change_the_next():
+    game = LONG.replace()
+    game.nash().strategy[:] = 0
+    assert game.nash().coverage == pytest.approx(0.07584, abs=1e-6)
+
+
+def test_the_sir_game_converges_to_its_closed_form():
+    # Laguzet and Turinici, Theorem 4: the pulse leaves those who wait a risk of exactly r_V / r_I.
+    exact = 1 - (math.log(2) / 2 - 0.1) / 0.5 / 0.75
+    games = [SCENARIOS["sir"].replace(steps=steps, infectious_steps=steps + 1) for steps in (1000, 10_000)]
+    coarse, fine = (game.nash().coverage - exact for game in games)
+    assert 0 < fine < 3e-4
+    order = math.log10(coarse / fine)
+    assert round(order, 1) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "coverage", "cost"), [("short", 0.545, 0.00302), ("long", 0.127, 0.00077), ("failing", 0.230, 0.00137)]
+)
+def test_the_optimum(name, coverage, cost):
+    optimum = SCENARIOS[name].optimum()
+    assert optimum.coverage == pytest.approx(coverage, abs=5e-4)
+    assert optimum.cost == pytest.approx(cost, abs=5e-6)
+    assert SCENARIOS[name].price_of_anarchy() > 6.7
+
+
+def test_a_global_search_does_not_beat_the_optimum():
+    game = SHORT.replace(steps=12, gamma=3, r0=3, r0_off_season=2, i0=0.01, protection_start=0, protection_end=0.2)
+    found = differential_evolution(lambda x: game.follow(x**6 / sum(x**6)).cost, [(0, 1)] * 13, rng=0, maxiter=60)
+    assert found.fun * 0.98 < game.optimum().cost <= found.fun * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"i0": 0},
+        {"i0": 0, "vaccine_cost": 0},
+        {"r0": 0, "r0_off_season": 0},
+        {"vaccine_cost": 1e6},
+        {"leak": 1},
+        {"failure_rate": 1},
+        {"failure_rate": 0.9999},
+        {"protection_start": 2, "protection_end": 3},
+        {"infectious_steps": 1},
+        {"steps": 1, "horizon": 1e-3},
+    ],
+    ids=str,
+)
+def test_nobody_takes_a_pointless_vaccine(change):
+    report = LONG.replace(**change).solve()
+    assert report["nash.coverage"] == report["optimum.coverage"] == 0
+    assert report["price_of_anarchy"] == 1
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"vaccine_cost": 0},
+        {"vaccine_cost": 0, "protection_start": 0, "protection_end": math.inf},
+        {"vaccine_cost": 1e-9},
+        {"vaccine_cost": 1e-6, "failure_rate": 0.999},
+        {"leak": 0.6, "failure_rate": 0.3},
+        {"steps": 154},
+        {"steps": 10_950, "infectious_steps": 200},
+        {"r0": 9, "season_end": math.inf},
+        {"s0": 0.5, "i0": 0.5, "protection_start": 0},
+    ],
+    ids=str,
+)
+def test_edges_are_certified(change):
+    report = LONG.replace(**change).solve()
+    assert report["nash.coverage"] > 0
+    assert report["nash.exploitability"] <= 1e-12
+    assert report["optimum.cost"] <= report["nash.cost"] < report["none.cost"]
+
+
+def test_a_search_that_falls_short_is_refused(monkeypatch):
+    monkeypatch.setattr(_nash, "_ATTEMPTS", [_nash._ATTEMPTS[0]._replace(steps=3)])
+    with pytest.raises(NotCertified, match="no equilibrium found"):
+        SHORT.replace().nash()
+    monkeypatch.setattr(_planner, "search", lambda chain, equilibrium: equilibrium)
+    with pytest.raises(NotCertified, match="no local optimum found"):
+        SHORT.replace().optimum()
+
+
+def test_one_iteration_solves_equation_3_2():
+    start = np.full(1096, 1 / 1096)
+    moved = SHORT.paper_iteration(1, step=100, start=start).strategy
+    slope = (moved - start) / 100 + SHORT.follow(start).costs
+    assert 1 < np.count_nonzero(moved) < 1096
+    assert moved @ slope - slope.min() < 1e-15
+
+
+def test_the_iteration_keeps_its_history_and_stops_at_a_tolerance():
+    run = SHORT.paper_iteration(tolerance=1e-3)
+    assert run.history[0] == pytest.approx(SHORT.follow().exploitability)
+    assert run.history[-1] == pytest.approx(run.exploitability)
+    assert run.history[-1] < 1e-3 <= run.history[:-1].min()
+
+
+def test_the_reading_that_comes_closest_to_the_printed_numbers():
+    run = SHORT.paper_iteration(as_printed=True, season_lag=1)
+    assert run.coverage == pytest.approx(0.31857, abs=5e-6)
+    assert run.perceived_cost == pytest.approx(0.023540, abs=5e-7)
