@@ -29,7 +29,8 @@ class Installation:
         self.scripts = folder / "venv" / ("Scripts" if os.name == "nt" else "bin")
         self.run(sys.executable, "-m", "venv", "venv")
         if from_git:
-            self.url = f"git+{CHECKOUT.as_uri()}"
+            # Older releases of pip take no URL with an empty host.
+            self.url = CHECKOUT.as_uri().replace("file://", "git+file://localhost")
         else:
             self.run(sys.executable, "-m", "build", "--wheel", "--outdir", "dist", CHECKOUT)
             self.url = next((folder / "dist").glob("*.whl")).as_uri()

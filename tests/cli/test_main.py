@@ -76,6 +76,13 @@ def test_a_reader_that_leaves_early_causes_no_traceback():
     assert (done.returncode, done.stderr) == (141, b"")
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_is_one_line():
+    with open("/dev/full", "w") as full:
+        done = subprocess.run([sys.executable, "-m", "vaxgames", "--version"], stdout=full, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr.count(b"\n"), b"no space" in done.stderr) == (2, 1, True)
+
+
 def test_every_listed_scenario_can_be_written_out(run):
     listed = [line.split()[:2] for line in run("scenarios").out.splitlines()]
     assert {model for model, _ in listed} == {"sir", "imperfect", "seasonal", "measles"}

@@ -1,6 +1,7 @@
 """The ``vaxgames`` command. Each subcommand is a module that gives ``add_arguments(parser)`` and ``run(args)``."""
 
 import argparse
+import errno
 import io
 import os
 import sys
@@ -73,8 +74,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("interrupted")
         return INTERRUPTED
-    except BrokenPipeError:
-        # The reader has left, as `head` does. Python would complain again when it flushes on exit.
+    except OSError as error:
+        # Files report their own errors, so these two come from standard output: its reader has left, as `head`
+        # does, or its disk is full. Python would complain again when it flushes on exit.
+        if error.errno not in (errno.EPIPE, errno.ENOSPC):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _BROKEN_PIPE
+        if error.errno == errno.EPIPE:
+            return _BROKEN_PIPE
+        say("the output is incomplete: no space is left on the device")
+        return BAD_INPUT
     return status
