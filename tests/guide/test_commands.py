@@ -2,10 +2,12 @@
 
 - A fenced block whose first line is a comment that names a file, such as ``# flu.toml``, is written to that file.
 - Of a ``bash`` block, each ``vaxgames`` line runs and must succeed, or end as a comment ``# exit status 2`` says.
-  ``vaxgames build`` is left to scripts/check_wheel.py.
+  ``vaxgames build`` is left to scripts/check_wheel.py. A line that a code cell repeats word for word, as
+  ``shell("vaxgames ...")``, is judged there by nbval, since it may need files that earlier cells make.
 - The ``python`` blocks of a page run in one namespace. Code cells are left to nbval.
 """
 
+import ast
 import doctest
 import os
 import re
@@ -32,9 +34,9 @@ def blocks(text):
             kind, _, argument = token.info.strip().partition(" ")
             if kind in ("{code-block}", "{code}"):
                 yield argument, re.sub(r"\A(:.*\n)*\n?", "", token.content)
-            elif not kind.startswith("{"):
+            elif not kind.startswith("{") or kind == "{code-cell}":
                 yield kind, token.content
-            elif kind != "{code-cell}":
+            else:
                 yield from blocks(token.content)
 
 
@@ -42,7 +44,14 @@ def shell_lines(content):
     return [line.strip().removeprefix("$ ") for line in content.replace("\\\n", " ").splitlines()]
 
 
-def run_command(line):
+def repeated_in_cells(text):
+    """The words of each command that a code cell passes to `shell`."""
+    cells = "\n".join(content for language, content in blocks(text) if language == "{code-cell}")
+    literals = re.findall(r'^shell\(((?:\s*"[^"\n]*")+)', cells, re.MULTILINE)
+    return [shlex.split(ast.literal_eval(f"({literal})")) for literal in literals]
+
+
+def run_command(line, judged_elsewhere):
     line = line.removeprefix(".venv/bin/")
     if not re.match(r"vaxgames (?!build\b)", line):
         return
@@ -56,7 +65,8 @@ def run_command(line):
         except SystemExit as stop:
             status = stop.code
     expected = re.search(r"# exit status (\d+)", line)
-    assert status == (int(expected[1]) if expected else 0), line
+    if shlex.split(line, comments=True) not in judged_elsewhere:
+        assert status == (int(expected[1]) if expected else 0), line
 
 
 def run_page(text):
@@ -67,7 +77,7 @@ def run_page(text):
             Path(named[1]).write_text(content, encoding="utf-8")
         if language in SHELLS:
             for line in shell_lines(content):
-                run_command(line)
+                run_command(line, repeated_in_cells(text))
         elif language in ("python", "pycon") and content.startswith(">>>"):
             example = doctest.DocTestParser().get_doctest(content, {}, "block", None, None)
             example.globs = namespace
@@ -112,6 +122,7 @@ def test_every_make_target_exists(page):
         "```bash\nvaxgames solve \\\n  absent.toml\n```",
         "```bash\nvaxgames solve absent.toml | cat\n```",
         "```bash\nvaxgames --version  # exit status 2\n```",
+        '```bash\nvaxgames solve absent.toml\n```\n```{code-cell}\nshell("vaxgames solve other.toml")\n```',
         "````{tip}\n```python\nassert False\n```\n````",
         "1. Then:\n\n   ```python\n   >>> 1 + 1\n   3\n   ```",
         "```toml\n# a.toml\n```\n```python\nimport os\nassert not os.path.exists('a.toml')\n```",
