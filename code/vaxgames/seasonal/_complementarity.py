@@ -11,8 +11,6 @@ from vaxgames.errors import NotCertified
 from vaxgames.seasonal._homotopy import path
 from vaxgames.seasonal._shooting import MASS, RELUCTANCE, Shooting, size_of
 
-LOG = []
-
 
 def from_guess(system: Shooting, guess: Array) -> Array:
     state = _by_pivots(system, guess)
@@ -24,9 +22,8 @@ def from_guess(system: Shooting, guess: Array) -> Array:
 def afresh(system: Shooting) -> Array:
     """Follow the path from extinction, and now and then try to finish from where it has got to."""
     next_try = 1e-6
-    for n, (state, zeal) in enumerate(path(system)):
+    for state, zeal in path(system):
         if zeal < next_try:
-            LOG.append(f"h{n}")
             if (finished := _from_inside(system, state)) is not None:
                 return finished
             if zeal < 1e-18:
@@ -55,7 +52,7 @@ def _moved_inside(system: Shooting, state: Array) -> Array:
 def _from_inside(system: Shooting, state: Array) -> Array | None:
     """Shrink mass times reluctance in all cells together, keeping both positive. None if that stalls."""
     weights, scale, length = state[MASS] * state[RELUCTANCE], _scale(system, state), 0.0
-    for rounds in range(70):
+    for _ in range(70):
         mass, reluctance = state[MASS:]
         choice = np.array([mass * reluctance, reluctance, mass, -weights]) / (mass + reluctance)
         change, slope, _ = system.newton(state, choice)
@@ -67,10 +64,8 @@ def _from_inside(system: Shooting, state: Array) -> Array | None:
             break
         state = state + length * change
         if np.minimum(mass, reluctance / scale).max() < 1e-8 and size < 1e-6:
-            LOG.append(f"i{rounds}")
             exact = _by_pivots(system, state)
             return state if exact is None else exact
-    LOG.append("iX")
     return None
 
 
@@ -78,7 +73,7 @@ def _by_pivots(system: Shooting, state: Array) -> Array | None:
     """Newton's method, where each step first finds the cells in which people vaccinate. None if that goes round."""
     scale = _scale(system, state)
     active, tried = state[MASS] * scale > state[RELUCTANCE], set()
-    for rounds in range(80):
+    for _ in range(80):
         choice = np.array([np.where(active, state[RELUCTANCE], state[MASS]), ~active, active, 0 * scale])
         change = system.newton(state, choice)[0]
         size, trial = size_of(change, state), state + change
@@ -92,9 +87,7 @@ def _by_pivots(system: Shooting, state: Array) -> Array | None:
                 break
             continue
         trial[MASS:] = np.maximum(trial[MASS:], 0) * [active, ~active]
-        if size < 1e-6:
-            LOG.append(rounds + 1)
+        if max(size, np.abs(change[MASS]).max()) < 1e-6:
             return trial
         state, tried = state + (trial - state) / max(np.abs(change[1]).max(), 1), set()
-    LOG.append(-rounds)
     return None

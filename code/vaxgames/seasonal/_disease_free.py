@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from vaxgames._compiled import Array
-from vaxgames.seasonal._kernels import periodic_recurrence
+from vaxgames.seasonal._kernels import disease_free
 from vaxgames.seasonal._mesh import Schedule
 
 
@@ -16,17 +16,10 @@ class DiseaseFree:
         self.schedule = schedule
         mesh, mass, first_half = schedule
         rates = mesh.model.rates
-        inflow = rates.renewal * mesh.widths
-        # By how much P bulges above its chord; the two factors below then keep the fourth order for uneven rates.
-        bulge = np.subtract(first_half, mass / 2, out=np.zeros(len(mass)), where=mass < 1)
-        kept, arrived = _relaxation(first_half + inflow / 2, inflow / 2)
-        whole_kept, whole_arrived = _relaxation(mass + inflow, inflow)
-        ends = periodic_recurrence(whole_kept, whole_arrived * (1 + 2 * bulge / 3))
-        starts = np.roll(ends, 1)
-        self.susceptible = np.column_stack([starts, kept * starts + arrived * (1 + bulge / 6), ends])
+        self.susceptible = disease_free(rates.renewal, mesh.widths, mass, first_half)
         self._transmission = mesh.integrals(mesh.beta * self.susceptible)
         self.r0 = float(self._transmission.sum() / rates.removal)
-        self.effort = float(rates.renewal * mesh.integrals(1 - self.susceptible).sum()) if mass.any() else 0.0
+        self.effort = float(rates.renewal * (1 - mesh.integrals(self.susceptible).sum())) if mass.any() else 0.0
 
     @cached_property
     def log_growth(self) -> Array:
@@ -41,9 +34,3 @@ class DiseaseFree:
         within = curve - np.minimum.accumulate(curve)
         across_the_end = curve[-1] + curve - np.minimum.accumulate(curve[::-1])[::-1]
         return float(max(within.max(), across_the_end.max()))
-
-
-def _relaxation(loss: Array, inflow: Array) -> tuple[Array, Array]:
-    """The share of the susceptibles that outlasts the exponent `loss`, and what is left of an even `inflow`."""
-    lost = -np.expm1(-loss)
-    return 1 - lost, inflow * lost / np.maximum(loss, 1e-300)

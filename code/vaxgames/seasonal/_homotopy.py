@@ -1,8 +1,9 @@
 """A path from the edge of extinction to an endemic equilibrium.
 
 Let people vaccinate at the rate zeal / reluctance. At one value of zeal R0 is exactly 1, and a branch of endemic
-orbits leaves the disease-free one there. It cannot come back, as no other value gives R0 = 1, so it leads to zero
-zeal, which is an equilibrium. Following it by arc length gets round its folds, and needs no first guess.
+orbits leaves the disease-free one there. While bound (3) is slack no other value gives R0 = 1, so the branch cannot
+come back, and leads to zero zeal, which is an equilibrium. Following it by arc length gets round its folds, and needs
+no first guess.
 """
 
 import math
@@ -42,9 +43,11 @@ def path(system: Shooting) -> Iterator[tuple[Array, float]]:
                 break
             continue
         point, direction, orientation, rounds = found
+        if point.state[1].max() < guess.state[1].max() - 40:
+            break
         yield point.state, math.exp(point.log_zeal - guess.log_zeal)
-        length = min(max(length, 1e-6) * (2 if rounds <= 3 else 1.2 if rounds <= 5 else 0.8), 20) if length else 0.5
-        length = min(length, 2.5 / max(abs(direction.log_zeal), 1e-9))
+        length = length * (2 if rounds <= 3 else 1.2 if rounds <= 5 else 0.8) if length else 0.5
+        length = min(length, 20, 2.5 / max(abs(direction.log_zeal), 1e-9))
     raise NotCertified("no endemic orbit was found: the path to it from the disease-free orbit was lost")
 
 
@@ -84,6 +87,7 @@ def _corrected(
 ) -> tuple[_Point, _Point, int, int] | None:
     """Return to the path at right angles to `direction`: the point, its direction and orientation, and the work."""
     state, log_zeal = guess
+    # Length counts the shifting of mass as well as the epidemic, or the path would have cusps where a pulse moves.
     metric = np.zeros_like(state)
     metric[:MASS, :-1] = system.mesh.widths / state[0].mean() ** 2, system.mesh.widths
     metric[MASS, :-1] = 1 / (state[MASS, :-1] * state[MASS, :-1].sum())

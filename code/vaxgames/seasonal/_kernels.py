@@ -41,6 +41,27 @@ def periodic_recurrence(factor: Array, source: Array) -> Array:
 
 
 @compiled
+def disease_free(renewal: float, widths: Array, mass: Array, first_half: Array) -> Array:
+    """The periodic S without disease (Lemma 4), at the start, middle and end of each cell."""
+    count = len(mass)
+    kept, arrived, s = np.empty(count), np.empty(count), np.empty((count, 3))
+    for k in range(count):
+        inflow = renewal * widths[k]
+        half_loss, loss = first_half[k] + inflow / 2, mass[k] + inflow
+        # By how much P bulges above its chord; allowing for that keeps the fourth order where the rate is uneven.
+        bulge = first_half[k] - mass[k] / 2 if mass[k] < 1 else 0.0
+        half_lost = -math.expm1(-half_loss)
+        lost = half_lost * (2 - half_lost) if 2 * half_loss == loss else -math.expm1(-loss)
+        kept[k], arrived[k] = 1 - lost, inflow * lost / max(loss, 1e-300) * (1 + 2 * bulge / 3)
+        s[k, 0], s[k, 1] = 1 - half_lost, inflow / 2 * half_lost / max(half_loss, 1e-300) * (1 + bulge / 6)
+    ends = periodic_recurrence(kept, arrived)
+    for k in range(count):
+        s[k, 1] += s[k, 0] * ends[k - 1]
+        s[k, 0], s[k, 2] = ends[k - 1], ends[k]
+    return s
+
+
+@compiled
 def mass_between(before: Array, after: Array, inflow: Array) -> Array:
     """The mass, spread evenly over each cell, that takes S from `before` to `after`; `inflow` is (mu + alpha) dt."""
     mass = np.empty(len(before))

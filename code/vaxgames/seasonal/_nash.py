@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import groupby
+from typing import cast
 
 import numpy as np
 
 from vaxgames._compiled import Array
 from vaxgames.errors import NotCertified
-from vaxgames.seasonal._complementarity import LOG, afresh, from_guess
+from vaxgames.seasonal._complementarity import afresh, from_guess
 from vaxgames.seasonal._mesh import Mesh, Model, even_schedule, split
 from vaxgames.seasonal._shooting import MASS, MAX_WORK, Shooting
 from vaxgames.seasonal.results import ENDEMIC_ABOVE, Outcome, outcome_of
@@ -20,31 +21,31 @@ _NARROWEST = 1e-8
 
 
 def certified(outcome: Outcome) -> Outcome:
-    if not (outcome.exploitability or 0) <= MAX_EXPLOITABILITY:
-        raise NotCertified(
-            f"no certified Nash strategy: the exploitability is {outcome.exploitability:.2g}, not 1e-05 or less"
-        )
+    if not (gain := _exploitability(outcome)) <= MAX_EXPLOITABILITY:
+        raise NotCertified(f"no certified Nash strategy: the exploitability is {gain:.2g}, not 1e-05 or less")
     return outcome
 
 
 def equilibrium(model: Model) -> Outcome:
-    """Try finer and finer first meshes, until the definition confirms a result with room to spare."""
+    """Solve, and solve again from a finer first mesh unless the definition confirms the result with room to spare."""
     nobody = outcome_of(model, Strategy(), "numerical", disease_free=True)
     if nobody.r0 <= ENDEMIC_ABOVE:
         return nobody
-    found, reasons = [], []
+    found, reason = [], None
     for factor in (1, 3):
         try:
-            found.append(solve_on(model, min(factor * model.fewest_cells, factor * 1000)))
+            found.append(solve_on(model, factor * min(model.fewest_cells, 2000)))
         except NotCertified as error:
-            reasons.append(error)
-            continue
-        LOG.append(f"{found[-1].exploitability:.0e}" + 'B' * int(found[-1]._free.schedule.mass.sum() > 0.9999 * model.most_mass))
-        if (found[-1].exploitability or 0) <= _GOOD_ENOUGH:
+            reason = error
+        if found and _exploitability(found[-1]) <= _GOOD_ENOUGH:
             break
     if not found:
-        raise NotCertified(f"no certified Nash strategy: {reasons[-1]}")
-    return certified(min(found, key=lambda outcome: outcome.exploitability or 0))
+        raise NotCertified(f"no certified Nash strategy: {reason}")
+    return certified(min(found, key=_exploitability))
+
+
+def _exploitability(outcome: Outcome) -> float:
+    return cast(float, outcome.exploitability)
 
 
 def solve_on(model: Model, cells: int) -> Outcome:
@@ -96,12 +97,15 @@ def _interpolated(mesh: Mesh, state: Array, nodes: Array, pieces: np.ndarray) ->
 
 
 def _with_pulses(mesh: Mesh, state: Array) -> Strategy:
-    """Gather each run of very narrow, very full cells into one pulse, at the mean time of its doses."""
+    """Gather each run of very narrow, very full cells into one pulse, at the mean time of its doses.
+
+    The first cell alone stands for the season's start.
+    """
     mass, pulses = state[MASS, :-1].copy(), []
     for cells in _runs((mesh.widths < 1e-6) & (mass > 1e3 * mass.sum() * mesh.widths)):
         doses = -np.diff(np.exp(-np.cumsum([0, *mass[cells]])))
         phase = np.average(mesh.nodes[cells] + mesh.widths[cells] / 2, weights=doses)
-        pulses.append((mesh.model.times(phase), mass[cells].sum()))
+        pulses.append((float(mesh.model.times(np.where(cells == [0], 0, phase))), mass[cells].sum()))
         mass[cells] = 0
     return Strategy(rate=strategy_of(even_schedule(mesh, mass)).rate, pulses=pulses)
 

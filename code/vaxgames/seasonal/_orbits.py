@@ -23,7 +23,7 @@ class Orbit(NamedTuple):
     hazard: Array
     s_time: Array
     i_time: Array
-    multipliers: Array
+    multipliers: np.ndarray
 
     @property
     def doses(self) -> Array:

@@ -50,9 +50,9 @@ def preventive_residual(orbit: DiseaseFree) -> tuple[float, Array]:
     It is optimal if and only if beta S / (gamma + mu) never exceeds 1, and equals 1 wherever a dose is given.
     """
     mesh, mass, _ = orbit.schedule
-    excess = mesh.beta[:, 1:] * orbit.susceptible[:, 1:] / mesh.model.rates.removal - 1
+    middle, end = (mesh.beta[:, k] * orbit.susceptible[:, k] / mesh.model.rates.removal - 1 for k in (1, 2))
     # Half-way through a pulse is no instant of time.
-    middle, end = np.where(mesh.widths > 0, excess[:, 0], 0), excess[:, 1]
+    middle[mesh.widths == 0] = 0
     lowest, highest = np.minimum(middle, end), np.maximum(middle, end)
     waste = np.where(mass > 0, -lowest, 0)
     residual = max(highest.max(), np.vdot(mass, waste) / max(mass.sum(), 1), 0)

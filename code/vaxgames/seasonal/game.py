@@ -49,7 +49,7 @@ class Game(Parameters):
     gamma: float = number("recovery rate, per unit time", above=0)
     mu: float = number("birth and death rate, per unit time", at_least=0)
     alpha: float = number("rate at which immunity wanes, per unit time", at_least=0)
-    beta: Any = structured("transmission rate, per unit time: a number; or mean and harmonics; or steps; or samples")
+    beta: Any = structured("transmission rate, per unit time: a number, or mean and harmonics, steps or samples")  # noqa: RUF009
     risk_ratio: float | None = number(
         "risk of the vaccine over risk of the disease, r, per unit time; needed for Nash", above=0, default=None
     )
@@ -139,10 +139,10 @@ class Game(Parameters):
 
     def solve(self) -> Report:
         """The preventive, threshold and Nash strategies, as ``vaxgames solve`` prints them."""
-        return report(self.preventive(), self.threshold(), None if self.risk_ratio is None else self.nash())
+        return _report(self.preventive(), self.threshold(), None if self.risk_ratio is None else self.nash())
 
 
-def report(preventive: Optimum, threshold: Optimum, nash: Outcome | None) -> Report:
+def _report(preventive: Optimum, threshold: Optimum, nash: Outcome | None) -> Report:
     doses, growth = "doses per head and unit time", threshold.log10_growth
     quantities = {
         "preventive.effort": Quantity(preventive.effort, "least effort that prevents outbreaks", doses),
@@ -150,9 +150,9 @@ def report(preventive: Optimum, threshold: Optimum, nash: Outcome | None) -> Rep
         "threshold.effort": Quantity(threshold.effort, "least effort for R0 <= 1", doses),
         "threshold.residual": Quantity(threshold.residual, "certificate: distance from the optimum"),
         "threshold.log10_growth": Quantity(growth, "most growth of a small infection", "powers of ten"),
-        "nash.effort": Quantity(nash and nash.effort, "effort of voluntary vaccination", doses),
+        "nash.effort": Quantity(nash.effort if nash else None, "effort of voluntary vaccination", doses),
         "nash.exploitability": Quantity(
-            nash and nash.exploitability, "certificate: gain from the best deviation", "share of r_v T"
+            nash.exploitability if nash else None, "certificate: gain from the best deviation", "share of r_v T"
         ),
     }
     notes = []
@@ -163,6 +163,8 @@ def report(preventive: Optimum, threshold: Optimum, nash: Outcome | None) -> Rep
         notes.append("No Nash strategy was computed, as no risk_ratio is given.")
     elif nash.method == "numerical" and nash.effort:
         notes.append("The Nash strategy is numerical. It can depend on season_start, and need not be the only one.")
+    if nash and nash.endemic and nash._orbit.best_gain > 1e-4:
+        notes.append("People would vaccinate more than the paper's bound (3) allows; the Nash strategy uses it up.")
     if nash and nash.endemic and abs(nash.multipliers[0]) > 1:
         notes.append("The Nash strategy's orbit is unstable: a population that follows it would not stay on it.")
     return Report(

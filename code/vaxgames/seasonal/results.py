@@ -152,7 +152,9 @@ class Outcome:
         rows = [np.array([[0.0, *state]])]
         for season in range(seasons):
             path = np.vstack([state, run(schedule, *state)[0][:, [S, LOG_I]]])
-            rows.append(np.column_stack([season + phases, *(np.interp(phases, schedule.mesh.nodes, x) for x in path.T)]))
+            rows.append(
+                np.column_stack([season + phases, *(np.interp(phases, schedule.mesh.nodes, x) for x in path.T)])
+            )
             state = tuple(path[-1])
         phase, s, log_i = np.vstack(rows).T
         return pd.DataFrame({"time": model.times(phase), "susceptible": s, "infected": np.exp(log_i)})
@@ -166,7 +168,9 @@ class Outcome:
         return self._endemic or disease_free_orbit(self._free)
 
     def _shown(self, certificate: str, value: float | None) -> str:
-        numbers = f"effort={self.effort:.9g}, r0={self.r0:.7g}" + ("" if value is None else f", {certificate}={value:.2g}")
+        numbers = f"effort={self.effort:.9g}, r0={self.r0:.7g}" + (
+            "" if value is None else f", {certificate}={value:.2g}"
+        )
         return f"{type(self).__name__}({numbers}, method={self.method!r})"
 
 
