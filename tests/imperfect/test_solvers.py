@@ -133,6 +133,13 @@ def test_edges_are_certified(change):
     assert report["optimum.cost"] <= report["nash.cost"] < report["none.cost"]
 
 
+@pytest.mark.parametrize("r0", [2, 3, 6])
+def test_the_optimum_on_the_brink_of_eradication(r0):
+    game = SHORT.replace(r0=r0, vaccine_cost=0.05)
+    campaigns = [np.r_[1 - spared, np.zeros(1094), spared] for spared in np.logspace(-16, 0, 161)]
+    assert game.optimum().cost <= min(game.follow(campaign).cost for campaign in campaigns) * (1 + 1e-7)
+
+
 def test_a_search_that_falls_short_is_refused(monkeypatch):
     monkeypatch.setattr(_nash, "_ATTEMPTS", [_nash._ATTEMPTS[0]._replace(steps=3)])
     with pytest.raises(NotCertified, match="no equilibrium found"):

@@ -178,5 +178,6 @@ def social_prices(chain: Chain, strategy: Array, hazard: Array) -> Array:
             loss = price[n] - ahead[cohort]
             marginal += at_risk[n, cohort] * loss
             ahead[cohort] += (leaks[age] if 0 <= age < len(leaks) else 1.0) * hazard[n] * loss
-        harm[back + 1] = chain.s0 * chain.contact[n] * marginal
+        # Where the disease is extinct, a vanishing seed would grow without limit. The cap keeps that finite.
+        harm[back + 1] = min(max(chain.s0 * chain.contact[n] * marginal, -1e100), 1e100)
     return price

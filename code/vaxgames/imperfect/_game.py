@@ -1,8 +1,10 @@
 """The game of Salvarani and Turinici: when to take a vaccine that acts late, wanes, leaks or fails."""
 
+# `structured` declares a dataclass field; it is not a shared default.
+# ruff: noqa: RUF009
+
 import math
 import reprlib
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -17,7 +19,7 @@ from vaxgames.errors import NotCertified, ParameterError
 from vaxgames.imperfect import _nash, _paper, _planner
 from vaxgames.imperfect._chain import Chain, private_costs
 from vaxgames.imperfect._results import Iteration, Optimum, Outcome
-from vaxgames.imperfect._schedules import MAX_STEPS, chain_of, check_schedules
+from vaxgames.imperfect._schedules import MAX_STEPS, Schedule, chain_of, check_schedules
 from vaxgames.imperfect._strategies import best_gain, never
 
 
@@ -78,15 +80,9 @@ class Game(Parameters):
         "t2, from a dose to the end of protection (time)", at_least=0, at_most=math.inf, default=None
     )
     leak: float = number("the share of the risk let through while protected", at_least=0, at_most=1, default=0.0)
-    protection: Sequence[float] | Callable[[float], float] | None = structured(
-        "A, the share of the risk let through, by step since a dose", default=None
-    )
-    transmission: Sequence[float] | Callable[[float], float] | None = structured(
-        "beta at each of the N + 1 instants (per unit of time)", default=None
-    )
-    recovery: Sequence[float] | Callable[[float], float] | None = structured(
-        "the recovery rate of each class (per unit of time)", default=None
-    )
+    protection: Schedule | None = structured("A, the share of the risk let through, by step since a dose", default=None)
+    transmission: Schedule | None = structured("beta at each of the N + 1 instants (per unit of time)", default=None)
+    recovery: Schedule | None = structured("the recovery rate of each class (per unit of time)", default=None)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -127,14 +123,13 @@ class Game(Parameters):
         strategy = _planner.search(chain, self._default_search)
         # Where the two are one strategy, rounding must not make the planner's the dearer.
         strategy = min(self._default_search, strategy, key=lambda candidate: self._play(candidate)["cost"])
-        average, slopes = _planner.social_costs(chain, strategy, np.arange(self.steps + 1))
-        residual = best_gain(strategy, slopes)
-        if not residual <= _planner.TOLERANCE * average + _nash.TOLERANCE:
+        optimum = Optimum(**self._play(strategy), residual=_planner.residual(chain, strategy) * self.infection_cost)
+        if not optimum.residual <= _planner.TOLERANCE * optimum.cost + _nash.TOLERANCE * self.infection_cost:
             raise NotCertified(
-                f"no local optimum found: the best strategy's residual is {residual / average:.1e} of its cost, "
-                f"above {_planner.TOLERANCE:g}"
+                f"no local optimum found: the best strategy's residual is {optimum.residual:.1e}, "
+                f"above {_planner.TOLERANCE:g} of its cost"
             )
-        return Optimum(**self._play(strategy), residual=residual * self.infection_cost)
+        return optimum
 
     def price_of_anarchy(self) -> float:
         """Divide the equilibrium's cost by the optimum's. A better optimum, if there is one, would raise it."""

@@ -25,17 +25,18 @@ class _Attempt(NamedTuple):
     leeway: float  # how far the costs may stray from their linear forecast, against the benefit of a dose
     swaps: int = 0  # for `exchange`
     swap_damping: float = 0.0  # the part of the penalty that `exchange` bears
+    wide: bool = False  # whether to list as many unused dates as used ones
 
 
 # The game is not monotone, so no setting is sure to converge. The first nearly always does. The others are for
-# equilibria that spread over dozens of dates, which need shorter steps and a search that ignores stability.
+# equilibria that spread over dozens of dates, which need shorter steps, longer lists and a search that ignores
+# stability.
 _ATTEMPTS = (
     _Attempt(50, 1e-3, 1e-6, leeway=1),
     _Attempt(300, 10, 1e-5, leeway=1, swaps=30),
-    _Attempt(300, 1, 1e-6, leeway=0, swaps=30, swap_damping=0.1),
+    _Attempt(1800, 10, 1e-5, leeway=1, swaps=30, wide=True),
+    _Attempt(500, 1, 1e-6, leeway=0, swaps=30, swap_damping=0.1, wide=True),
     _Attempt(300, 1e-3, 1e-7, leeway=1e-3, swaps=30),
-    _Attempt(400, 100, 1e-5, leeway=0, swaps=60, swap_damping=0.01),
-    _Attempt(600, 3, 1e-4, leeway=0.01, swaps=60),
 )
 
 
@@ -50,7 +51,7 @@ def _evaluate(chain: Chain, strategy: Array) -> _Point:
     return _Point(strategy, costs, best_gain(strategy, costs))
 
 
-def _shortlist(point: _Point, recent: Dates) -> tuple[Dates, Dates]:
+def _shortlist(point: _Point, recent: Dates, wide: bool) -> tuple[Dates, Dates]:
     """Choose the dates of the next step, and those to remember. Without a memory, the steps can go in circles."""
     strategy, costs, gain = point
     average = costs.min() + gain
@@ -58,8 +59,10 @@ def _shortlist(point: _Point, recent: Dates) -> tuple[Dates, Dates]:
     current = np.union1d(np.flatnonzero(strategy), promising)
     recent = np.array(list(dict.fromkeys([*current.tolist(), *recent.tolist()]))[: max(40, len(current))])
     cheap = np.flatnonzero(costs <= average)
-    listed = (recent, np.maximum(promising - 1, 0), promising + 1, cheap[:: len(cheap) // 8 + 1], [len(costs) - 1])
-    return np.unique(np.concatenate(listed)), recent
+    listed = [recent, np.maximum(promising - 1, 0), promising + 1, cheap[:: len(cheap) // 8 + 1]]
+    if wide:
+        listed.append(np.argsort(np.where(strategy > 0, np.inf, costs), kind="stable")[: np.count_nonzero(strategy)])
+    return np.union1d(np.concatenate(listed), [len(costs) - 1]), recent
 
 
 def _newton_steps(chain: Chain, point: _Point, attempt: _Attempt) -> Iterator[_Point]:
@@ -67,7 +70,7 @@ def _newton_steps(chain: Chain, point: _Point, attempt: _Attempt) -> Iterator[_P
     effort = 0.0
     while True:
         yield point
-        dates, recent = _shortlist(point, recent)
+        dates, recent = _shortlist(point, recent, attempt.wide)
         effort += max(1, len(dates) / _USUAL_LIST) ** 2.5
         if effort > attempt.steps:
             return

@@ -1,7 +1,8 @@
 """The planner's best strategy that a multi-start search finds: a local minimum of the average cost."""
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import minimize, minimize_scalar
+from scipy.special import expit
 
 from vaxgames._compiled import Array
 from vaxgames.imperfect._chain import Chain, Dates, date_costs, hazards, private_costs, social_prices
@@ -45,7 +46,24 @@ def _share_out(chain: Chain, strategy: Array, dates: Dates) -> Array:
         constraints=whole,
         options={"ftol": 1e-14 / scale, "maxiter": 100},
     ).x
-    return mixture(chain, dates, np.where(weights > 1e-14, weights, 0))
+    used = weights > 1e-14
+    return mixture(chain, dates[used], weights[used]) if used.any() else strategy
+
+
+def _moved(strategy: Array, date: int, share: float) -> Array:
+    moved = (1 - share) * strategy
+    moved[date] += share
+    return moved
+
+
+def _slide(chain: Chain, strategy: Array, date: int) -> Array:
+    """Move the best share of people to `date`. Near eradication it can be a billionth, which SLSQP cannot resolve."""
+
+    def average(log_odds: float) -> float:
+        return _average_cost(chain, _moved(strategy, date, expit(log_odds)))
+
+    rough = min(range(-30, 31, 2), key=average)
+    return _moved(strategy, date, expit(minimize_scalar(average, bounds=(rough - 2, rough + 2), method="bounded").x))
 
 
 def _descend(chain: Chain, strategy: Array, tolerance: float, rounds: int) -> tuple[float, Array]:
@@ -57,8 +75,10 @@ def _descend(chain: Chain, strategy: Array, tolerance: float, rounds: int) -> tu
             break
         dates = np.union1d(np.flatnonzero(strategy), [*dips(slopes, float(strategy @ slopes), 8), everywhere[-1]])
         trial = _share_out(chain, strategy, dates)
+        if not _average_cost(chain, trial) < average * (1 - 1e-12):
+            trial = _slide(chain, strategy, int(slopes.argmin()))
         trial_average, trial_slopes = social_costs(chain, trial, everywhere)
-        if not trial_average < average:
+        if not trial_average < average * (1 - 1e-14):
             break
         strategy, average, slopes = trial, trial_average, trial_slopes
     return average, strategy
@@ -82,6 +102,20 @@ def _campaigns(chain: Chain) -> list[Array]:
         row, column = divmod(int(costs[rows].argmin()), len(sizes))
         chosen.add((int(rows[row]), column))
     return [campaign(dates[row], sizes[column]) for row, column in sorted(chosen)]
+
+
+def residual(chain: Chain, strategy: Array) -> float:
+    """The steepest rate at which the average cost falls as people move to one date.
+
+    Near eradication the gradient holds only for a vanishing share of people. So where it shows a fall, a share of 1e-7
+    is really moved, to each such date or to a thousand of them.
+    """
+    average, slopes = social_costs(chain, strategy, np.arange(len(strategy)))
+    falls, share = strategy @ slopes - slopes, 1e-7
+    steep = falls > TOLERANCE * average
+    dates = np.argsort(slopes)[: steep.sum() : steep.sum() // 1000 + 1]
+    tried = [(average - _average_cost(chain, _moved(strategy, date, share))) / share for date in dates]
+    return float(np.max([0, *falls[~steep], *tried]))
 
 
 def search(chain: Chain, equilibrium: Array) -> Array:
