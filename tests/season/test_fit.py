@@ -100,6 +100,13 @@ def test_noise_without_an_outbreak_is_a_poor_fit():
     assert fit(counted(np.random.default_rng(4).poisson(50, 30)), population=PEOPLE).quality.verdict == "poor"
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_wild_counts_beside_a_large_campaign_are_a_poor_fit(seed):
+    curve = Vaccinated(days=[MONDAY - timedelta(60), MONDAY + timedelta(70)], totals=[0, 0.6], unit="share")
+    values = np.random.default_rng(seed).lognormal(0, 3, 20)
+    assert fit(counted(values), population=1e8, vaccinated=curve).quality.verdict == "poor"
+
+
 def test_without_vaccination_the_three_risks_agree(simulate):
     exact = fit(counted(simulate(**TRUTH, weeks=50) * PEOPLE / 2), population=PEOPLE, **TRUTH)
     weekly = exact.weekly()

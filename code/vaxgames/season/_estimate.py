@@ -12,8 +12,7 @@ from scipy.stats import t as student
 from vaxgames._compiled import Array
 from vaxgames.season._outbreak import Outbreak
 
-# R0 may be huge and S0 tiny: that is how counts from a small sample of the population come out.
-BOUNDS = {"r0": (0.1, 1e9), "infectious_days": (0.25, 100.0), "s0": (1e-9, 1.0), "i0": (1e-150, 0.5)}
+BOUNDS = {"r0": (0.1, 100.0), "infectious_days": (0.25, 100.0), "s0": (1e-12, 1.0), "i0": (1e-150, 0.5)}
 # A parameter is identified if its 95% interval lies within this factor of the estimate.
 IDENTIFIED_WITHIN = 1.5
 
@@ -48,55 +47,75 @@ class Solution(NamedTuple):
         return {name: estimate.value for name, estimate in self.estimates.items()}
 
 
+class _Search:
+    """The free parameters as logarithms, with R0 S0 in place of R0 and I0 / S0 in place of I0.
+
+    Counts from a small sample of the population call for a tiny S0 and a huge R0. In these terms they are like any
+    others, and the bounds keep the force of infection within what the flow can follow.
+    """
+
+    def __init__(self, held: Mapping[str, float]) -> None:
+        self.held = held
+        self.free = [name for name in BOUNDS if name not in held]
+        bounds = BOUNDS | {"s0": (max(BOUNDS["s0"][0], held.get("i0", 0.0)), 1.0)}
+        self.low, self.high = np.log([bounds[name] for name in self.free]).T
+
+    def values(self, point: Array) -> dict[str, float]:
+        values = {**self.held, **dict(zip(self.free, np.exp(point).tolist(), strict=True))}
+        if "i0" in self.free:
+            values["i0"] *= values["s0"]
+        if "s0" in self.free:  # keeps S0 + I0 below 1 without a kink, in which the search would stick
+            values["s0"] *= 1 - values["i0"]
+        if "r0" in self.free:
+            values["r0"] /= values["s0"]
+        return values | {"effective_r": values["r0"] * values["s0"]}
+
+    def point(self, values: Mapping[str, float]) -> Array:
+        scaled = {**values, "r0": values["r0"] * values["s0"], "i0": values["i0"] / values["s0"]}
+        return np.clip(np.log([scaled[name] for name in self.free]), self.low + 1e-6, self.high - 1e-6)
+
+    def spreads(self, influence: Array) -> dict[str, Array]:
+        """Carry the uncertainty of the coordinates over to the parameters."""
+        own = dict(zip(self.free, influence, strict=True))
+        of_s0 = own.get("s0", np.zeros(influence.shape[1]))
+        spreads = {name: row + {"r0": -1, "i0": 1}.get(name, 0) * of_s0 for name, row in own.items()}
+        return spreads | ({"effective_r": own.get("r0", of_s0)} if own.keys() & {"r0", "s0"} else {})
+
+    def ran_away(self, point: Array) -> bool:
+        """S0 = 1 is a real possibility, but any other bound is not."""
+        at_top = (self.high - point < 1e-3) & (np.array(self.free) != "s0")
+        return bool((at_top | (point - self.low < 1e-3)).any())
+
+
 def estimate(outbreak: Outbreak, held: Mapping[str, float]) -> Solution:
-    """Fit the parameters that are not `held`, in logarithms, from three starting points."""
-    free = [name for name in BOUNDS if name not in held]
-    estimates = {name: Estimate(value) for name, value in held.items()}
-    if not free:
-        return Solution(estimates | {"effective_r": Estimate(held["r0"] * held["s0"])}, True)
-    known = ~np.isnan(outbreak.observed)
+    """Fit the parameters that are not `held`, from up to three starting points."""
+    if held.keys() == BOUNDS.keys():
+        values = {**held, "effective_r": held["r0"] * held["s0"]}
+        return Solution({name: Estimate(value) for name, value in values.items()}, True)
+    search, known = _Search(held), ~np.isnan(outbreak.observed)
     peak = outbreak.observed[known].max()
-    low, high = np.log([BOUNDS[name] for name in free]).T
 
     def levelled(infections: Array) -> Array:
         # Square roots even out the noise of counts; the offset keeps the quiet weeks from outweighing the wave.
         return np.sqrt(infections[known] / peak + 0.01)
 
-    def values_at(logs: Array) -> dict[str, float]:
-        values = {**held, **dict(zip(free, np.exp(logs).tolist(), strict=True))}
-        if "s0" in free:  # keeps S0 + I0 below 1 without a kink, in which the search would stick
-            values["s0"] *= 1 - values["i0"]
-        return values
+    def residuals(point: Array) -> Array:
+        return levelled(outbreak.expected(search.values(point))) - levelled(outbreak.observed)
 
-    def residuals(logs: Array) -> Array:
-        return levelled(outbreak.expected(values_at(logs))) - levelled(outbreak.observed)
-
-    guesses = [_guess(outbreak, held, pace) for pace in (1.0, 0.5, 2.0)]
-    starts = [np.clip(np.log([guess[name] for name in free]), low + 1e-6, high - 1e-6) for guess in guesses]
     runs = []
-    for start in starts:
-        runs.append(least_squares(residuals, start, bounds=(low, high), x_scale="jac", ftol=1e-7, max_nfev=120))
+    for pace in (1.0, 0.5, 2.0):
+        start, bounds = search.point(_guess(outbreak, held, pace)), (search.low, search.high)
+        runs.append(least_squares(residuals, start, bounds=bounds, x_scale="jac", ftol=1e-7, max_nfev=120))
         # Two starts that end at the same minimum make a third needless.
         if len(runs) == 2 and math.isclose(runs[0].cost, runs[1].cost, rel_tol=1e-4, abs_tol=1e-14):
             break
     best = min(runs, key=lambda run: run.cost)
-    values = values_at(best.x)
-    values["effective_r"] = values["r0"] * values["s0"]
 
-    influence = _influence(best.jac, best.fun)
-    spread = {name: influence[n] for n, name in enumerate(free)}
-    if product := [spread[name] for name in ("r0", "s0") if name in spread]:
-        spread["effective_r"] = np.sum(product, axis=0)
-    else:
-        estimates["effective_r"] = Estimate(values["effective_r"])
-    # S0 = 1 is a real possibility. At any other bound the search has run away.
-    ran_away = any(
-        x - a < 1e-3 or (b - x < 1e-3 and name != "s0") for name, x, a, b in zip(free, best.x, low, high, strict=True)
-    )
-    for name, pulls in spread.items():
-        value, margin = values[name], float(np.linalg.norm(pulls))
-        # The seed is only ever known to its order of magnitude, as a day's shift of the wave changes it by much.
-        if ran_away or not margin < math.log(10 if name == "i0" else IDENTIFIED_WITHIN):
+    estimates = {name: Estimate(value) for name, value in search.values(best.x).items()}
+    for name, spread in search.spreads(_influence(best.jac, best.fun)).items():
+        value, margin = estimates[name].value, float(np.linalg.norm(spread))
+        # The seed is only ever known to its order of magnitude, as a small shift of the wave changes it by much.
+        if search.ran_away(best.x) or not margin < math.log(10 if name == "i0" else IDENTIFIED_WITHIN):
             estimates[name] = Estimate(value, status="not identified")
         else:
             top = min(value * math.exp(margin), 1.0 if name == "s0" else math.inf)

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 RISKS = ("risk", "risk_unvaccinated", "risk_counted")
 TURNS = {"fell": "began to fall", "halved": "had halved", "ended": "all but ended"}
 _MEANINGS = {
-    "effective_r": "reproduction number at the start, r0 times s0",
+    "effective_r": "r0 times s0",
     "r0": "basic reproduction number",
     "infectious_days": "mean infectious period, days",
     "s0": "share susceptible at the start",
@@ -168,7 +168,7 @@ class Season:
             others = f"{percent(turn.risk_unvaccinated)}, {percent(turn.risk_counted)}"
             lines.append(f"  {TURNS[name]:<14} {turn.week}  {percent(turn.risk_ratio):>7}  ({others})")
         for note in self.notes:
-            lines += textwrap.wrap(f"Note: {note}", 100, subsequent_indent="  ", break_on_hyphens=False)
+            lines += textwrap.wrap(f"Note: {note}", 84, subsequent_indent="  ", break_on_hyphens=False)
         return "\n".join(lines)
 
 

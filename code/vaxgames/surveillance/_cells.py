@@ -20,7 +20,7 @@ _MISSING = re.compile(
 _NUMBERS = {
     mark: re.compile(
         rf"([-+]?(?:\d+|[1-9]\d{{0,2}}(?:[ '{group}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}|(?=[{mark}]\d)))"
-        rf"(?:[{mark}](\d*))?([eE][-+]?\d{{1,3}})? ?%? ?\**",
+        rf"(?:[{mark}](\d*))?([eE][-+]?\d{{1,3}})? ?%? ?(?:\**|[(\[][a-z][)\]])",
         re.ASCII,
     )
     for mark, group in (".,", ",.")

@@ -122,6 +122,8 @@ def _by_weeks(
     numbers = [week and week[1] for week in weeks.labels]
     scored = [(_agreement(days, numbers), days) for options in dates.values() for days in options]
     agreeing = [(agreement, days) for agreement, days in scored if max(agreement.values()) > 0.9]
+    if len(weeks.columns) == 2 and not agreeing:
+        _refuse_own_numbering(table, weeks, dates)
     by_dates = next(filter(None, (_clear_winner(agreement) for agreement, _ in agreeing)), None)
     filled = (week for week, row in zip(weeks.labels, table.rows, strict=True) if week and _has_value(table, row.cells))
     by_presence, by_absence = _weeks.calendar_by_week_53(filled)
@@ -139,6 +141,15 @@ def _by_weeks(
         for week, when in zip(weeks.labels, days, strict=True)
     ]
     return Clock(weeks.columns, related, calendar, labels, days, opens_week=True, notes=tuple(notes))
+
+
+def _refuse_own_numbering(table: Table, weeks: Weeks, dates: dict[int, list[Days]]) -> None:
+    """Weeks that are counted from the start of a season or a study keep in step with the dates, but far from them."""
+    for column, options in dates.items():
+        pairs = {(when, week) for when, week in zip(options[0], weeks.labels, strict=True) if when and week}
+        lags = Counter((week_of(when, "iso")[1] - week[1]) % 52 for when, week in pairs)
+        if len(options) == 1 and len(pairs) > 2 and all(3 < lag < 50 for lag in lags) and len(lags) <= 3:
+            raise _ask(table, [weeks.columns[-1], column])
 
 
 def _has_value(table: Table, cells: list[str]) -> bool:

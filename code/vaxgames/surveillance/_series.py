@@ -17,7 +17,7 @@ from vaxgames.surveillance._cells import TOTAL, clean, fold, is_missing, is_numb
 from vaxgames.surveillance._clock import Clock
 from vaxgames.surveillance._grid import Row
 from vaxgames.surveillance._table import Table
-from vaxgames.surveillance._times import Label, spelt
+from vaxgames.surveillance._times import Label, spelt, year
 from vaxgames.surveillance._values import decimal_mark, value_column
 
 Period = tuple[Label, date | None]
@@ -159,7 +159,7 @@ def read_series(table: Table, clock: Clock, *, column: str | None, where: Where 
         raise InputError(f"column {quoted(table.names[place])} tells the time; --column names the values")
     undated = [row for week, _, row in chosen if not week and is_number(row.cells[place])]
     notes = clock.notes + _undated_notes(undated, clock, entries)
-    _refuse_season_years(entries, table.names[clock.columns[0]])
+    _refuse_season_years(entries, table, clock)
     return Series(table, clock, place, decimal_mark(table, place, clock.related, decimal), entries, notes)
 
 
@@ -186,15 +186,17 @@ def _undated_notes(rows: list[Row], clock: Clock, entries: list[Entry]) -> tuple
     return tuple(f"Line {line} has no week or date and is left out." for line in lines)
 
 
-def _refuse_season_years(entries: list[Entry], name: str) -> None:
-    """A year that stays while the weeks start again names a season, by its first year or by its last."""
+def _refuse_season_years(entries: list[Entry], table: Table, clock: Clock) -> None:
+    """One year for a whole winter could be its first or its last. Its name gives it away, or the order of the rows."""
     if len({entry.week for entry in entries}) < len(entries):
         return
-    steps = list(pairwise(entries))
+    column, steps = clock.columns[0], list(pairwise(entries))
     in_order = sum(abs(one.week[1] - two.week[1]) == 1 for one, two in steps) > 0.9 * len(steps) - 1
-    for one, two in steps:
-        if in_order and one.week[0] == two.week[0] and abs(one.week[1] - two.week[1]) >= 51:
-            raise InputError(
-                f"{spelt(two.week)} on line {two.row.line} comes next to {spelt(one.week)}: the year in column "
-                f"{quoted(name)} must be that of the week, or a season such as 2009/10"
-            )
+    restarts = any(one.week[0] == two.week[0] and abs(one.week[1] - two.week[1]) >= 51 for one, two in steps)
+    plain = {week for week, day, row in entries if not day and year(row.cells[column])}
+    named = says(table.names[column], "season|saison") and any((y, 1) in plain for y, week in plain if week == 52)
+    if named or (in_order and restarts):
+        raise InputError(
+            f"column {quoted(table.names[column])} gives one year to a whole winter; "
+            "it must hold the year of each week, or a season such as 2009/10"
+        )

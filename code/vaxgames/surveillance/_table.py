@@ -1,5 +1,6 @@
 """From a grid to a table: the header is found, notes are dropped, and a wide layout is made long."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -34,12 +35,21 @@ class Table:
         return [row.cells[column] for row in self.rows]
 
     def find(self, name: str) -> int:
-        """The column of that name, whatever its letter case, accents and punctuation."""
-        for key in (clean, lambda text: fold(clean(text)), lambda text: words(text).replace(" ", "")):
-            matches = [column for column, own in enumerate(self.names) if key(own) == key(name)]
+        """The column of that name, whatever its letter case, accents and punctuation, or a remark in brackets."""
+        for key in (
+            clean,
+            lambda text: fold(clean(text)),
+            _letters,
+            lambda text: _letters(re.split(r"[(\[]", text)[0]),
+        ):
+            matches = [column for column, own in enumerate(self.names) if key(own) == key(name) != ""]
             if len(matches) == 1:
                 return matches[0]
         raise InputError(f"there is no column {quoted(name)}; the columns are {listed(self.names, 80)}")
+
+
+def _letters(name: str) -> str:
+    return words(name).replace(" ", "")
 
 
 def read_table(path: PathLike, sheet: str | None) -> Table:
@@ -78,7 +88,7 @@ def _across(grid: Grid) -> Table | None:
         dated = [n for n, cell in enumerate(header.cells) if _timeliness(cell) == 3 and not _times.season(cell)]
         numbered = {n: week for n, cell in enumerate(header.cells) if (week := _times.week_number(cell))}
         steps = sum(later - earlier == 1 for earlier, later in pairwise(numbered.values()))
-        if len({header.cells[n] for n in dated}) >= 5:
+        if len({header.cells[n] for n in dated}) >= max(5, sum(map(is_number, header.cells)) / 2):
             times = [n for n, cell in enumerate(header.cells) if _timeliness(cell) == 3]
         elif steps >= max(12, len(numbered) - 3):
             times = list(numbered)
@@ -142,6 +152,10 @@ def _first_row(sample: list[Row], anchor: int) -> int | None:
         row, time = sample[place], _at(sample[place], anchor)
         if not any(is_number(cell) and not _times.year(cell) for cell in row.cells):
             return _timeliness(time) > 0 and len(row.cells) == len(sample[place + 1].cells)
+        pairs = enumerate(zip(row.cells, sample[place + 1].cells, strict=False))
+        names_numbers = any(n != anchor and own[:1].isalpha() and is_number(below) for n, (own, below) in pairs)
+        if names_numbers and says(time, _TIME_NAME) and not _timeliness(time):
+            return False
         follows_data = marks[place - 1 : place] == "d" and not says(time, _TIME_NAME)
         return is_missing(time) or any(map(str.isdigit, time)) or says(time, TOTAL) or follows_data
 
@@ -156,7 +170,8 @@ def _header(above: list[Row], data: list[Row], anchor: int) -> list[str]:
     used = {n for row in data for n, cell in enumerate(row.cells) if cell}
     rows = [row.cells for row in above if any(row.cells[1:])]
     # A comment is the header only if nothing else is.
-    rows = [row for row in rows if not row[0].startswith("# ")] or [[row[0][2:], *row[1:]] for row in rows[-1:]]
+    plain = [row for row in rows if row[0] == "#" or not row[0].startswith("#")]
+    rows = plain or [[row[0].lstrip("# "), *row[1:]] for row in rows[-1:]]
 
     def rank(row: list[str]) -> tuple[int, bool, bool]:
         names_time = anchor < len(row) and says(row[anchor], _TIME_NAME)
@@ -165,6 +180,8 @@ def _header(above: list[Row], data: list[Row], anchor: int) -> list[str]:
     best = max(reversed(rows), key=rank, default=[""] * width)
     while len(best) > width and not best[-1]:
         best = best[:-1]
+    if len(best) == width - 1 and [row.cells[0] for row in data[:3]] == ["1", "2", "3"]:
+        best = ["", *best]  # R writes no name over its row numbers
     block = [row for row in rows if not any(row[len(best) :])]
     completed = any(name and not own for row in block for name, own in zip(row, best, strict=False))
     if len(block) > 1 and (completed or len(set(filter(None, best))) < sum(map(bool, best))):

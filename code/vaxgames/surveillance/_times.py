@@ -20,7 +20,8 @@ _W = rf"(?:{WEEK_WORDS}|[wsvu])\.? ?"
 _LABELS = [
     re.compile(pattern, re.ASCII)
     for pattern in (
-        rf"(?P<year>\d{{4}})[-_/., ]*{_W}-?(?P<week>\d\d?)",
+        rf"(?P<year>\d{{4}})[-_/., ]*{_W}-?(?P<week>\d\d?)(?:-[1-7])?",
+        r"(?P<year>\d{4})(?P<week>\d)",
         r"(?P<year>\d{4})(?: ?[-_/] ?| |\.(?=\d\d))(?P<week>\d\d?)",
         rf"(?:{_W})?(?P<week>\d\d?)(?:[-_/, ]+|\. ?kw |\.| of )(?P<year>\d{{4}})",
         r"(?P<year>\d\d)-?w(?P<week>\d\d)",
@@ -54,7 +55,8 @@ _NAMED = [
 
 
 def _bare(cell: str) -> str:
-    return fold(cell[:80]).rstrip("* ")
+    """Without letter case, footnote marks, or a remark in brackets."""
+    return re.sub(r" ?[(\[].*[)\]]$", "", fold(cell[:80]).rstrip("* "))
 
 
 def _full_year(digits: str) -> int:

@@ -118,7 +118,9 @@ def read_vaccinated(
         points, notes = _rising(points) if cumulative else (_accumulated(points), [])
         unit = unit or _unit(series, list(points.values()))
         kind = "a running total" if cumulative else "those newly vaccinated in each period"
-        notes = [*series.notes, *added, f"{quoted(series.name)} is read as {kind}, with the unit '{unit}'.", *notes]
+        # A total that stands at its own date needs no calendar.
+        reading = [note for note in series.notes if not (by_day and note in clock.notes)]
+        notes = [*reading, *added, f"{quoted(series.name)} is read as {kind}, with the unit '{unit}'.", *notes]
         notes = [f"Vaccination: {with_prefix(note, _PREFIX)}" for note in notes]
         return Vaccinated(days=tuple(points), totals=tuple(points.values()), unit=unit, notes=tuple(notes))
 
