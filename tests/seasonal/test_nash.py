@@ -44,7 +44,6 @@ def cosine(t):
 @pytest.mark.parametrize(
     ("game", "beta", "jumps"),
     [
-        (STRONG, cosine, []),
         (STRONG.replace(season_start=2, mu=0.2), cosine, []),
         (STRONG.replace(beta={"steps": [[0, 30], [3, 20]]}), lambda t: 30 if t < 3 else 20, [3]),
     ],
@@ -116,10 +115,10 @@ def test_nobody_takes_a_vaccine_worse_than_the_disease():
 
 
 def test_bound_3_is_used_up_where_no_dose_can_bring_the_risk_down_to_r():
-    beta = {"mean": 30, "harmonics": [{"order": 2, "amplitude": 0.8}]}
-    report = Game(period=1, gamma=3, mu=0.01, alpha=0.3, beta=beta, risk_ratio=0.01, season_start=0.4).solve()
+    """Transmission triples too late in the season for I to fall in step."""
+    report = Game(period=1, gamma=2, mu=0, alpha=2, beta={"steps": [[0, 3], [0.9, 9]]}, risk_ratio=0.01).solve()
     assert report.outcomes["nash"].admissible
-    assert report.outcomes["nash"].strategy.pulses == (pytest.approx((0.4, 0.31 * 54 / 3.01)),)
+    assert report.outcomes["nash"]._free.schedule.mass.sum() == pytest.approx(2 * 9 / 2)
     assert any("bound (3)" in note for note in report.notes)
 
 

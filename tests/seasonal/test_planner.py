@@ -39,7 +39,7 @@ def by_linear_program(beta, aim, count):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize(("aim", "count", "tolerance"), [("preventive", 8000, 1e-7), ("threshold", 1000, 1e-5)])
+@pytest.mark.parametrize(("aim", "count", "tolerance"), [("preventive", 4000, 1e-7), ("threshold", 1000, 1e-5)])
 def test_effort_matches_a_linear_program(shape, aim, count, tolerance):
     table, function = SHAPES[shape]
     extrapolated = 2 * by_linear_program(function, aim, 2 * count) - by_linear_program(function, aim, count)

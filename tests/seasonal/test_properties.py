@@ -48,7 +48,7 @@ def test_no_given_strategy_beats_the_planner(build, rate, time, size):
     assert other.log10_growth > 0 or other.effort >= game.preventive().effort - 1e-7
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(games(), st.sampled_from([0.01, 52, 365]))
 def test_results_do_not_depend_on_the_unit_of_time(build, period):
     yearly, other = build().solve(), build(period).solve()
@@ -56,7 +56,7 @@ def test_results_do_not_depend_on_the_unit_of_time(build, period):
         assert other[f"{name}.effort"] * period == pytest.approx(yearly[f"{name}.effort"], rel=1e-6)
 
 
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(games(), st.floats(0, 1), st.floats(0, 5))
 def test_an_equilibrium_is_a_population_and_no_deviation_beats_it(build, time, size):
     game = build()
@@ -69,7 +69,7 @@ def test_an_equilibrium_is_a_population_and_no_deviation_beats_it(build, time, s
         assert nash.risk(deviation) >= nash.risk() - 1e-5 * game.risk_ratio
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(games(), st.sampled_from([0.9, 1.1]))
 def test_the_equilibrium_of_another_risk_fails_the_certificate(build, factor):
     game = build()

@@ -12,24 +12,30 @@ from vaxgames.seasonal._homotopy import path
 from vaxgames.seasonal._shooting import MASS, RELUCTANCE, Shooting, size_of
 
 
-def from_guess(system: Shooting, guess: Array) -> Array:
+def from_guess(system: Shooting, guess: Array) -> Array | None:
     state = _by_pivots(system, guess)
-    if state is None:
-        state = _from_inside(system, _moved_inside(system, guess))
-    return afresh(system) if state is None else state
+    return _from_inside(system, _moved_inside(system, guess)) if state is None else state
 
 
 def afresh(system: Shooting) -> Array:
-    """Follow the path from extinction, and now and then try to finish from where it has got to."""
-    next_try = 1e-6
-    for state, zeal in path(system):
-        if zeal < next_try:
-            if (finished := _from_inside(system, state)) is not None:
-                return finished
-            if zeal < 1e-18:
-                break
-            next_try = zeal * 1e-5
-    raise NotCertified("the search for an equilibrium stalled")
+    """Follow the path from extinction, and now and then try to finish from where it has got to.
+
+    Among very narrow cells the path folds again and again, and may be lost close to its end. The last state is then
+    nearly an equilibrium, and the certificate decides whether that is near enough.
+    """
+    next_try, zeal = 1e-6, 1.0
+    try:
+        for state, zeal in path(system):
+            if zeal < next_try:
+                if (finished := _from_inside(system, state)) is not None:
+                    return finished
+                if zeal < 1e-18:
+                    break
+                next_try = zeal * 1e-5
+    except NotCertified:
+        if zeal > 1e-4:
+            raise
+    return state
 
 
 def _scale(system: Shooting, state: Array) -> Array:

@@ -14,14 +14,24 @@ _EMPTYING = 50.0
 
 
 @compiled
+def _lost(x: float) -> float:
+    """1 - exp(-x). Most cells are so narrow that five terms of the series are exact, and far quicker."""
+    return x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * (1 / 120))))) if x < 2e-3 else -math.expm1(-x)
+
+
+@compiled
 def running_maximum(floor: Array, decay: Array) -> Array:
     """The least periodic x with x[k] >= floor[k], x[k] >= decay[k] x[k - 1] and x >= 0."""
     x = np.empty(len(floor))
     level = 0.0
-    for _ in range(2):
-        for k in range(len(floor)):
-            level = max(level * decay[k], floor[k])
-            x[k] = level
+    for k in range(len(floor)):
+        level = max(level * decay[k], floor[k])
+        x[k] = level
+    for k in range(len(floor)):
+        level *= decay[k]
+        if level <= x[k]:
+            break
+        x[k] = level
     return x
 
 
@@ -50,8 +60,8 @@ def disease_free(renewal: float, widths: Array, mass: Array, first_half: Array) 
         half_loss, loss = first_half[k] + inflow / 2, mass[k] + inflow
         # By how much P bulges above its chord; allowing for that keeps the fourth order where the rate is uneven.
         bulge = first_half[k] - mass[k] / 2 if mass[k] < 1 else 0.0
-        half_lost = -math.expm1(-half_loss)
-        lost = half_lost * (2 - half_lost) if 2 * half_loss == loss else -math.expm1(-loss)
+        half_lost = _lost(half_loss)
+        lost = half_lost * (2 - half_lost) if 2 * half_loss == loss else _lost(loss)
         kept[k], arrived[k] = 1 - lost, inflow * lost / max(loss, 1e-300) * (1 + 2 * bulge / 3)
         s[k, 0], s[k, 1] = 1 - half_lost, inflow / 2 * half_lost / max(half_loss, 1e-300) * (1 + bulge / 6)
     ends = periodic_recurrence(kept, arrived)
@@ -73,7 +83,7 @@ def mass_between(before: Array, after: Array, inflow: Array) -> Array:
         else:
             loss = max(2 * (before[k] - after[k] + inflow[k]) / (before[k] + after[k]), inflow[k])
             for _ in range(60):
-                kept = math.expm1(-loss)
+                kept = -_lost(loss)
                 gap = before[k] * (1 + kept) - inflow[k] * kept / loss - after[k]
                 change = gap / (before[k] * (1 + kept) - inflow[k] * (kept / loss + 1 + kept) / loss)
                 loss = max(loss + change, inflow[k])
@@ -81,6 +91,19 @@ def mass_between(before: Array, after: Array, inflow: Array) -> Array:
                     break
             mass[k] = max(loss - inflow[k], 0.0)
     return mass
+
+
+@compiled
+def ceiling_gaps(removal: float, widths: Array, beta: Array, s: Array, mass: Array) -> tuple[float, float, Array]:
+    """How beta S / (gamma + mu) misses 1: its top excess, its shortfall summed over P, and the worse in each cell."""
+    excess, waste, local = 0.0, 0.0, np.empty(len(mass))
+    for k in range(len(mass)):
+        end = beta[k, 2] * s[k, 2] / removal - 1
+        # Half-way through a pulse is no instant of time.
+        middle = beta[k, 1] * s[k, 1] / removal - 1 if widths[k] > 0 else end
+        above, below = max(middle, end, 0.0), max(-middle, -end, 0.0) if mass[k] > 0 else 0.0
+        excess, waste, local[k] = max(excess, above), waste + mass[k] * below, max(above, below)
+    return excess, waste, local
 
 
 @compiled

@@ -58,17 +58,24 @@ def solve_on(model: Model, cells: int) -> Outcome:
 
 def _refined(system: Shooting) -> tuple[Mesh, Array]:
     """Refine until the strategy is sharp, or no more can be had. The certificate then judges what there is."""
-    state, work = afresh(system), 0
+    mesh, rates, state, work = system.mesh, system.rates, afresh(system), 0
     with suppress(NotCertified):
-        while (pieces := _pieces(system.mesh, state[MASS, :-1])).max() > 1 and (work := work + system.work) < MAX_WORK:
-            finer = Shooting(Mesh(system.mesh.model, split(system.mesh.nodes, pieces)), system.rates)
-            system, state = finer, from_guess(finer, _interpolated(system.mesh, state, finer.mesh.nodes, pieces))
-    return system.mesh, state
+        while work < MAX_WORK and _pieces(mesh, state).max() > 1:
+            finer, guess = _finer(mesh, state)
+            found = from_guess(system := Shooting(finer, rates), guess)
+            work += system.work
+            if found is None:
+                # Starting again is slow, but needs no close guess, so it may as well gain three levels.
+                finer = _finer(*_finer(finer, guess))[0]
+                found = afresh(system := Shooting(finer, rates))
+                work += system.work
+            mesh, state = finer, found
+    return mesh, state
 
 
-def _pieces(mesh: Mesh, mass: Array) -> np.ndarray:
+def _pieces(mesh: Mesh, state: Array) -> np.ndarray:
     """Halve the cells across which the rate changes much, and their neighbours, so that a pulse has room to move."""
-    widths = mesh.widths
+    widths, mass = mesh.widths, state[MASS, :-1]
     rate = mass / widths
     jump = np.maximum(*(np.abs(rate - np.roll(rate, k)) * np.minimum(widths, np.roll(widths, k)) for k in (-1, 1)))
     rough = (jump * np.sqrt(widths) > 1e-5 * min(mass.sum(), 1)) & (widths > _NARROWEST)
@@ -77,7 +84,10 @@ def _pieces(mesh: Mesh, mass: Array) -> np.ndarray:
     return np.where(widths > 0.75 * nearby, 2, 1)
 
 
-def _interpolated(mesh: Mesh, state: Array, nodes: Array, pieces: np.ndarray) -> Array:
+def _finer(mesh: Mesh, state: Array) -> tuple[Mesh, Array]:
+    """The next mesh, and a guess at the state on it."""
+    pieces = _pieces(mesh, state)
+    nodes = split(mesh.nodes, pieces)
     s, log_i, mass, reluctance = state
     finer = np.array(
         [
@@ -93,7 +103,7 @@ def _interpolated(mesh: Mesh, state: Array, nodes: Array, pieces: np.ndarray) ->
     if pieces[0] == 2 and mass[0] > 0 == mass[1]:
         # A pulse at the season's start stays there.
         finer[MASS:, :2] = [mass[0], 0], [0, reluctance[1] / 2]
-    return finer
+    return Mesh(mesh.model, nodes), finer
 
 
 def _with_pulses(mesh: Mesh, state: Array) -> Strategy:

@@ -8,7 +8,7 @@ import numpy as np
 
 from vaxgames._compiled import Array
 from vaxgames.seasonal._disease_free import DiseaseFree
-from vaxgames.seasonal._kernels import mass_between, periodic_recurrence, running_maximum
+from vaxgames.seasonal._kernels import ceiling_gaps, mass_between, periodic_recurrence, running_maximum
 from vaxgames.seasonal._mesh import Mesh, Model, even_schedule, split, with_pulse_cells
 
 _MAX_CELLS = 2_000_000
@@ -35,11 +35,10 @@ def least_immunity(mesh: Mesh) -> DiseaseFree:
     """At each node, the least U that keeps beta S <= gamma + mu now, or is left over from having done so."""
     rates = mesh.model.rates
     inflow = rates.renewal * mesh.widths
-    needed = 1 - rates.removal / mesh.beta[:, 2]
-    immune = running_maximum(needed, np.exp(-inflow))
-    binding, s = immune == needed, np.minimum(1, rates.removal / mesh.beta[:, 2])
-    s[~binding] = 1 - immune[~binding]
-    mass = np.zeros(len(s))
+    ceiling = rates.removal / mesh.beta[:, 2]
+    immune = running_maximum(1 - ceiling, np.exp(-inflow))
+    binding = immune == 1 - ceiling
+    s, mass = np.where(binding, ceiling, 1 - immune), np.zeros(len(immune))
     mass[binding] = mass_between(np.roll(s, 1)[binding], s[binding], inflow[binding])
     return DiseaseFree(even_schedule(mesh, mass))
 
@@ -50,13 +49,8 @@ def preventive_residual(orbit: DiseaseFree) -> tuple[float, Array]:
     It is optimal if and only if beta S / (gamma + mu) never exceeds 1, and equals 1 wherever a dose is given.
     """
     mesh, mass, _ = orbit.schedule
-    middle, end = (mesh.beta[:, k] * orbit.susceptible[:, k] / mesh.model.rates.removal - 1 for k in (1, 2))
-    # Half-way through a pulse is no instant of time.
-    middle[mesh.widths == 0] = 0
-    lowest, highest = np.minimum(middle, end), np.maximum(middle, end)
-    waste = np.where(mass > 0, -lowest, 0)
-    residual = max(highest.max(), np.vdot(mass, waste) / max(mass.sum(), 1), 0)
-    return float(residual), np.maximum(np.maximum(highest, waste), 0)
+    excess, waste, local = ceiling_gaps(mesh.model.rates.removal, mesh.widths, mesh.beta, orbit.susceptible, mass)
+    return float(np.maximum(excess, waste / max(mass.sum(), 1))), local
 
 
 def threshold(model: Model, cells: int) -> tuple[DiseaseFree, float]:

@@ -37,11 +37,12 @@ class Harmonics(Profile):
         self.waves = int(max((order for order, _, _ in terms), default=1))
 
     def __call__(self, times: Array, derivative: int = 0) -> Array:
-        total = np.full(np.shape(times), float(derivative == 0))
+        total = np.full(np.shape(times), self.mean * (derivative == 0))
         for order, amplitude, phase in self.terms:
             speed = 2 * np.pi * order / self.period
-            total += amplitude * speed**derivative * np.cos(speed * times + (phase + derivative * np.pi / 2))
-        return self.mean * total
+            size = self.mean * amplitude * speed**derivative
+            total += size * np.cos(speed * times + (phase + derivative * np.pi / 2))
+        return total
 
 
 class Steps(Profile):
