@@ -29,11 +29,19 @@ sphinx:
     - sphinx-mathjax-offline
     - vaxgames._sphinx
   config:
+    autodoc_default_options: {members: true}
+    autodoc_member_order: bysource
+    autodoc_typehints: none
     bibtex_reference_style: author_year
+    default_role: code
     html_static_path: [book/_static]
     html_css_files: [book.css]
     language: en
     myst_heading_anchors: 3
+    napoleon_attr_annotations: false
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_rtype: false
+    napoleon_use_param: false
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
     nb_execution_raise_on_error: true

@@ -1,0 +1,50 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Results
+    chapters:
+      - file: book/scoreboard
+      - file: book/notation
+  - caption: The papers
+    chapters:
+      - file: book/sir/index
+        title: 1. One epidemic
+        sections:
+          - file: book/sir/equilibrium
+          - file: book/sir/discounting
+          - file: book/sir/france
+      - file: book/capacity/index
+        title: 2. Queues
+        sections:
+          - file: book/capacity/open-questions
+      - file: book/imperfect/index
+        title: 3. Imperfect vaccines
+        sections:
+          - file: book/imperfect/persistence
+          - file: book/imperfect/failure
+      - file: book/seasonal/index
+        title: 4. Seasons
+        sections:
+          - file: book/seasonal/outbreaks
+          - file: book/seasonal/open-problems
+      - file: book/measles/index
+        title: 5. Measles
+        sections:
+          - file: book/measles/welfare
+          - file: book/measles/method
+  - caption: Beyond the papers
+    chapters:
+      - file: book/beyond/index
+      - file: book/beyond/subsidy
+      - file: book/beyond/town
+  - caption: Guide
+    chapters:
+      - file: book/guide/running
+      - file: book/guide/own-numbers
+      - file: book/guide/outbreak
+      - file: book/guide/data
+      - file: book/guide/methods
+      - file: book/guide/speed
+      - file: book/guide/api
+      - file: book/guide/contributing
+      - file: book/references

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 from vaxgames.errors import InputError, NotCertified, ParameterError
 
 if TYPE_CHECKING:
-    from vaxgames import imperfect, measles, seasonal, sir
+    from vaxgames import imperfect, measles, season, seasonal, sir
     from vaxgames._plot import plot
+    from vaxgames._report import Report
     from vaxgames._scenarios import load
     from vaxgames._sweep import sweep
 
@@ -18,16 +19,18 @@ __all__ = [
     "InputError",
     "NotCertified",
     "ParameterError",
+    "Report",
     "imperfect",
     "load",
     "measles",
     "plot",
+    "season",
     "seasonal",
     "sir",
     "sweep",
 ]
 
-_HOMES = {"load": "_scenarios", "plot": "_plot", "sweep": "_sweep"}
+_HOMES = {"Report": "_report", "load": "_scenarios", "plot": "_plot", "sweep": "_sweep"}
 
 
 def __getattr__(name: str) -> Any:

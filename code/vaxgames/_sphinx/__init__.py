@@ -1,6 +1,7 @@
 """The book's Sphinx extension: a fresh run of every notebook, the scoreboard, and notebooks to download."""
 
 import os
+import re
 from typing import Any
 
 from joblib import cpu_count
@@ -27,9 +28,17 @@ def _prepare_kernels(app: Sphinx) -> None:
         trait.default_value = "auto"
 
 
+def _hide_private_constructor(
+    app: Sphinx, what: str, name: str, thing: object, options: object, signature: str | None, returns: object
+) -> tuple[str, None] | None:
+    """A result is made by a solver, so the reference leaves out the private fields that it is made from."""
+    return ("", None) if what == "class" and re.search(r"[( ]_\w", signature or "") else None
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _prepare_kernels)
     app.connect("env-get-outdated", _every_page)
+    app.connect("autodoc-process-signature", _hide_private_constructor)
     scoreboard.setup(app)
     downloads.setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -4,10 +4,10 @@ After Laguzet and Turinici (2015), whose equation numbers are used, and Laguzet,
 "the capacity paper".
 """
 
-from vaxgames.sir.game import Game
-from vaxgames.sir.policy import Policy
-from vaxgames.sir.results import BestResponse, Optimum, Outcome
-from vaxgames.sir.scenarios import SCENARIOS
-from vaxgames.sir.town import Town
+from vaxgames.sir._game import Game
+from vaxgames.sir._policy import Policy
+from vaxgames.sir._results import BestResponse, Optimum, Outcome
+from vaxgames.sir._scenarios import SCENARIOS
+from vaxgames.sir._town import Town
 
 __all__ = ["SCENARIOS", "BestResponse", "Game", "Optimum", "Outcome", "Policy", "Town"]

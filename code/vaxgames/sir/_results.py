@@ -16,12 +16,12 @@ from vaxgames.errors import ParameterError
 from vaxgames.sir._backward import bellman, window_value
 from vaxgames.sir._flow import DOSES, HAZARD, LENGTH, PULSE, RATE, TIME, I, S
 from vaxgames.sir._paths import NO_CUTS, path_of, risks, social_cost, state_at
-from vaxgames.sir.policy import finite_list
+from vaxgames.sir._policy import finite_list
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from vaxgames.sir.game import Game
+    from vaxgames.sir._game import Game
 
 
 @dataclass(frozen=True, kw_only=True)

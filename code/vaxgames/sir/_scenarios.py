@@ -1,7 +1,7 @@
 """The parameter sets of the two papers by Laguzet and Turinici. Time is in years."""
 
 from vaxgames._parameters import Scenarios
-from vaxgames.sir.game import Game
+from vaxgames.sir._game import Game
 
 _FIG5 = Game(beta=73, gamma=36.5, s0=0.75, i0=0.1, vaccine_cost=0.5, capacity=10)
 _FIG6 = Game(beta=73, gamma=36.5, s0=0.9, i0=0.04, vaccine_cost=0.4, discount=10)

@@ -14,9 +14,9 @@ from vaxgames.errors import NotCertified, ParameterError
 from vaxgames.sir import _nash, _planner
 from vaxgames.sir._flow import Model, urgent_level
 from vaxgames.sir._paths import NO_SCHEDULE, free_risk, schedule_of
-from vaxgames.sir.policy import Policy
-from vaxgames.sir.results import Optimum, Outcome, outcome_of
-from vaxgames.sir.town import Town, simulate
+from vaxgames.sir._policy import Policy
+from vaxgames.sir._results import Optimum, Outcome, outcome_of
+from vaxgames.sir._town import Town, simulate
 
 # Both are shares of the cost of an infection.
 MAX_EXPLOITABILITY = 1e-10
@@ -69,7 +69,7 @@ class Game(Parameters):
 
     @property
     def urgent_prevalence(self) -> float:
-        """I* = r_V D / ((r_I - r_V) beta): below it, putting off a dose saves more than it risks."""
+        """The prevalence below which putting off a dose pays, ``I* = r_V D / ((r_I - r_V) beta)``."""
         return urgent_level(self._model)
 
     def zeta(self, s: ArrayLike, i: ArrayLike) -> Array:

@@ -19,7 +19,7 @@ from vaxgames.errors import ParameterError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from vaxgames.sir.game import Game
+    from vaxgames.sir._game import Game
 
 # Clinics serve their queue in this many rounds during the equilibrium's window, and go on at the same pace after it.
 ROUNDS = 200
