@@ -30,7 +30,8 @@ class Run(NamedTuple):
     cost: float
 
 
-BEST = Setting("OnlineMirrorDescent", {"alpha": 10}, 0.5)
+# The quickest in `tune`. Its closest rivals there were also tried on the whole game.
+BEST = Setting("PriorDescent", {"eta": 0.1, "n_inner": 1}, 0.5)
 
 
 def environment(game: imperfect.Game) -> Any:
@@ -79,7 +80,7 @@ def run(game: imperfect.Game, setting: Setting, iterations: int) -> Run:
 
 
 def rows(full: bool) -> Iterator[Row]:
-    theirs = run(GAME, BEST, iterations=1200 if full else 100)
+    theirs = run(GAME, BEST, iterations=1500 if full else 250)
     nash = GAME.nash()
     ours = seconds(lambda: GAME.replace().nash())
     reached = theirs.exploitability <= TOLERANCE
@@ -106,6 +107,7 @@ def tune() -> None:
         *(("FictitiousPlay", {"alpha": alpha}) for alpha in (0.0, 0.03, 0.1)),
         *(("PriorDescent", {"eta": eta, "n_inner": inner}) for eta in (0.03, 0.1, 0.3) for inner in (1, 5)),
         *(("OccupationMeasureInclusion", {"alpha": alpha}) for alpha in (0.1, 1, 10)),
+        ("PriorDescent", {"eta": 0.05, "n_inner": 1}),
         ("MFOMO", {}),
     ]
     for algorithm, options in candidates:

@@ -126,6 +126,15 @@ def test_the_social_costs_are_the_gradient_of_the_average_cost(name):
     np.testing.assert_allclose((np.array(moved) - average) / nudge, slopes - strategy @ slopes, atol=2e-6)
 
 
+@pytest.mark.parametrize("date", range(8))
+def test_rounding_does_not_revive_an_extinct_disease(date):
+    season = SEASON | {"r0": 6, "season_end": 1}
+    game = imperfect.Game(**BASE, **season, infectious_steps=20, protection_start=0, protection_end=0.21)
+    infected = game.follow(date == AGE).trajectory()["infected"]
+    assert infected[date + 20] > 0
+    assert not infected[date + 21 :].any()
+
+
 def test_a_box_given_as_a_curve_is_the_same_game():
     short = imperfect.SCENARIOS["short"]
     curve = short.replace(protection_start=None, protection_end=None, protection=[1] * 15 + [0] * 77)

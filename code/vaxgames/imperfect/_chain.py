@@ -34,10 +34,12 @@ class Chain(NamedTuple):
 def still_infectious(arrivals: Array, n: int, previous: float, infectious: Array, steady: bool) -> float:
     """Sum `arrivals` up to n, weighted by `infectious` at their age. `previous` is the sum up to n - 1."""
     classes = len(infectious)
-    # The running sum subtracts, so it is renewed once in each infectious period: a trough must keep its digits.
+    # The running sum subtracts, and its rounding error could seed an epidemic that has died out. So it is summed afresh
+    # once in each infectious period, and whenever nearly all of it cancels.
     if steady and n % classes:
         leaving = arrivals[n - classes] * infectious[classes - 1] if n >= classes else 0.0
-        return arrivals[n] + infectious[1] * (previous - leaving)
+        if abs(previous - leaving) >= 1e-3 * abs(leaving):
+            return arrivals[n] + infectious[1] * (previous - leaving)
     total = 0.0
     for age in range(min(classes, n + 1)):
         total += infectious[age] * arrivals[n - age]
