@@ -115,10 +115,10 @@ def test_nobody_takes_a_vaccine_worse_than_the_disease():
 
 
 def test_bound_3_is_used_up_where_no_dose_can_bring_the_risk_down_to_r():
-    """Transmission triples too late in the season for I to fall in step."""
-    report = Game(period=1, gamma=2, mu=0, alpha=2, beta={"steps": [[0, 3], [0.9, 9]]}, risk_ratio=0.01).solve()
+    beta = {"steps": [[0, 4.2], [0.4, 3.6], [0.8, 4]]}
+    report = Game(period=1, gamma=2, mu=0, alpha=9, beta=beta, risk_ratio=0.002, season_start=0.35).solve()
     assert report.outcomes["nash"].admissible
-    assert report.outcomes["nash"]._free.schedule.mass.sum() == pytest.approx(2 * 9 / 2)
+    assert report.outcomes["nash"]._free.schedule.mass.sum() == pytest.approx(9 * 4.2 / 2)
     assert any("bound (3)" in note for note in report.notes)
 
 
@@ -128,8 +128,12 @@ def test_a_pulse_is_exact_where_the_orbit_is_nearly_neutral():
     assert Game(period=1, gamma=2, mu=0.02, alpha=0.1, beta=beta, risk_ratio=0.002).nash().exploitability < 1e-6
 
 
+def test_an_almost_harmless_vaccine_is_certified():
+    assert STRONG.replace(risk_ratio=1e-6).nash().exploitability < 1e-6
+
+
 def test_a_result_that_misses_its_certificate_is_not_returned(monkeypatch):
-    monkeypatch.setattr(_nash, "_with_pulses", lambda mesh, state: Strategy(rate=0.5))
+    monkeypatch.setattr(_nash, "_with_pulses", lambda mesh, mass: Strategy(rate=0.5))
     monkeypatch.setattr(_nash, "MAX_WORK", 0)
     with pytest.raises(NotCertified, match="no certified Nash strategy"):
         STRONG.nash()

@@ -19,7 +19,7 @@ class DiseaseFree:
         self.susceptible = disease_free(rates.renewal, mesh.widths, mass, first_half)
         self._transmission = mesh.integrals(mesh.beta * self.susceptible)
         self.r0 = float(self._transmission.sum() / rates.removal)
-        self.effort = float(rates.renewal * (1 - mesh.integrals(self.susceptible).sum())) if mass.max() else 0.0
+        self.effort = float(rates.renewal * max(1 - mesh.integrals(self.susceptible).sum(), 0)) if mass.max() else 0.0
 
     @cached_property
     def log_growth(self) -> Array:

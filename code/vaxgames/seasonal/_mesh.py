@@ -55,7 +55,7 @@ class Model:
     def fewest_cells(self) -> int:
         """Enough to show the shape of beta and the course of an epidemic."""
         speed = max(self.rates.renewal, math.sqrt(self.rates.removal * max(self.peak, self.rates.removal)))
-        return math.ceil(max(128, 16 * self.profile.waves, 1.5 * speed))
+        return math.ceil(max(128, 16 * self.profile.waves, min(1.5 * speed, 8192)))
 
     def nodes(self, cells: int, cuts: ArrayLike = ()) -> Array:
         """About `cells` even cells, with a node at each break of beta and at each of the phases `cuts`."""

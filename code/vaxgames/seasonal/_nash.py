@@ -53,7 +53,19 @@ def solve_on(model: Model, cells: int) -> Outcome:
     # A trial step may overflow; every one is checked, and none that does is kept.
     with np.errstate(all="ignore"):
         mesh, state = _refined(Shooting(Mesh(model, model.nodes(cells)), model.rates))
-    return outcome_of(model, _with_pulses(mesh, state), "numerical", start=state[:2, 0])
+
+    def followed(stretch: float) -> Outcome:
+        return outcome_of(model, _with_pulses(mesh, (1 + stretch) * state[MASS, :-1]), "numerical", start=state[:2, 0])
+
+    outcome = followed(0)
+    if _exploitability(outcome) > _GOOD_ENOUGH:
+        # With few infected, the least error in the doses moves the whole level of I. One secant step restores it.
+        with suppress(NotCertified):
+            probe = 1e-4 * min(outcome.r0 - 1, 1)
+            level = outcome._orbit.log_i[0]
+            if abs(miss := state[1, 0] - level) < 100 * abs(moved := followed(probe)._orbit.log_i[0] - level):
+                return min(outcome, followed(probe * miss / moved), key=_exploitability)
+    return outcome
 
 
 def _refined(system: Shooting) -> tuple[Mesh, Array]:
@@ -106,12 +118,12 @@ def _finer(mesh: Mesh, state: Array) -> tuple[Mesh, Array]:
     return Mesh(mesh.model, nodes), finer
 
 
-def _with_pulses(mesh: Mesh, state: Array) -> Strategy:
+def _with_pulses(mesh: Mesh, mass: Array) -> Strategy:
     """Gather each run of very narrow, very full cells into one pulse, at the mean time of its doses.
 
     The first cell alone stands for the season's start.
     """
-    mass, pulses = state[MASS, :-1].copy(), []
+    mass, pulses = mass.copy(), []
     for cells in _runs((mesh.widths < 1e-6) & (mass > 1e3 * mass.sum() * mesh.widths)):
         doses = -np.diff(np.exp(-np.cumsum([0, *mass[cells]])))
         phase = np.average(mesh.nodes[cells] + mesh.widths[cells] / 2, weights=doses)
