@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import differential_evolution
 
+from scripts.stress.imperfect import FAMILIES
 from vaxgames import NotCertified
 from vaxgames.imperfect import SCENARIOS, _nash, _planner
 
@@ -138,6 +139,13 @@ def test_the_optimum_on_the_brink_of_eradication(r0):
     game = SHORT.replace(r0=r0, vaccine_cost=0.05)
     campaigns = [np.r_[1 - spared, np.zeros(1094), spared] for spared in np.logspace(-16, 0, 161)]
     assert game.optimum().cost <= min(game.follow(campaign).cost for campaign in campaigns) * (1 + 1e-7)
+
+
+@pytest.mark.parametrize("index", [156, 296, 412, 786, 854, 1050, 1244])
+def test_hard_games_of_the_stress_run(index):
+    """Eradication by a perfect vaccine, and equilibria that the first attempt misses."""
+    report = FAMILIES[0].draw(np.random.default_rng([0, index])).solve()
+    assert report["optimum.cost"] <= report["nash.cost"]
 
 
 def test_a_search_that_falls_short_is_refused(monkeypatch):

@@ -28,6 +28,8 @@ def _share_out(chain: Chain, strategy: Array, dates: Dates) -> Array:
     """Minimise the average cost over `dates` alone. It can span many powers of ten, hence the logarithm."""
 
     def objective(weights: Array) -> tuple[float, Array]:
+        if not weights.max() > 0:  # Under slopes of 1e100, SLSQP can lose its constraint.
+            return np.inf, np.zeros(len(dates))
         trial = mixture(chain, dates, np.maximum(weights, 0))
         average, slopes = social_costs(chain, trial, dates)
         average = max(average, 1e-100)
