@@ -115,8 +115,8 @@ def test_nobody_takes_a_vaccine_worse_than_the_disease():
 
 
 def test_bound_3_is_used_up_where_no_dose_can_bring_the_risk_down_to_r():
-    beta = {"steps": [[0, 4.2], [0.4, 3.6], [0.8, 4]]}
-    report = Game(period=1, gamma=2, mu=0, alpha=9, beta=beta, risk_ratio=0.002, season_start=0.35).solve()
+    beta = {"steps": [[0, 4.2], [0.37, 4], [0.45, 3.6], [0.8, 4]]}
+    report = Game(period=1, gamma=2, mu=0, alpha=9, beta=beta, risk_ratio=0.002, season_start=0.4).solve()
     assert report.outcomes["nash"].admissible
     assert report.outcomes["nash"]._free.schedule.mass.sum() == pytest.approx(9 * 4.2 / 2)
     assert any("bound (3)" in note for note in report.notes)

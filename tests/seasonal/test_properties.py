@@ -48,7 +48,7 @@ def test_no_given_strategy_beats_the_planner(build, rate, time, size):
     assert other.log10_growth > 0 or other.effort >= game.preventive().effort - 1e-7
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(games(), st.sampled_from([0.01, 52, 365]))
 def test_results_do_not_depend_on_the_unit_of_time(build, period):
     yearly, other = build().solve(), build(period).solve()

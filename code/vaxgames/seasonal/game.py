@@ -82,6 +82,12 @@ class Game(Parameters):
         It is endemic if R0 exceeds 1 by more than 1e-7, unless `disease_free` is set. Of several endemic orbits of
         one period, it is the first that is reached from the disease-free one by vaccinating less. It may be
         unstable: see its ``multipliers``.
+
+        Examples
+        --------
+        >>> from vaxgames.seasonal import SCENARIOS
+        >>> SCENARIOS["fig3"].follow(Strategy(rate=0.2, pulses=[(4.5, 1)])).endemic
+        True
         """
         strategy = Strategy() if strategy is None else checked(strategy)
         return outcome_of(self._model, strategy, "given", disease_free=disease_free)
@@ -91,6 +97,12 @@ class Game(Parameters):
 
         `method` is ``"formula"`` for eq. (5), which is refused unless condition (4) holds; ``"numerical"``, which
         takes any beta; or ``"auto"``. Raises `NotCertified` unless the residual is below 1e-8.
+
+        Examples
+        --------
+        >>> from vaxgames.seasonal import SCENARIOS
+        >>> SCENARIOS["fig3"].preventive().method, SCENARIOS["strong"].preventive().method
+        ('formula', 'numerical')
         """
         model, residual = self._model, math.inf
         if _use_formula(method, _formulas.margin4(model) >= 0, "condition (4)"):
@@ -109,6 +121,13 @@ class Game(Parameters):
         """The cheapest strategy with R0 <= 1, without bound (3). The disease dies out, but may flare up first.
 
         See the result's ``log10_growth`` for how far. Raises `NotCertified` unless the residual is below 1e-7.
+
+        Examples
+        --------
+        >>> from vaxgames.seasonal import SCENARIOS
+        >>> plan = SCENARIOS["fig3"].threshold()
+        >>> round(plan.effort, 6), round(plan.log10_growth)
+        (0.20167, 7)
         """
         cells = max(16_384, 16 * self._model.fewest_cells)
         while True:
@@ -124,6 +143,12 @@ class Game(Parameters):
 
         `method` is ``"formula"`` for eq. (8), which is refused unless conditions (6) and (7) hold; ``"numerical"``,
         which takes any beta; or ``"auto"``. Raises `NotCertified` unless the exploitability is below 1e-5.
+
+        Examples
+        --------
+        >>> from vaxgames.seasonal import SCENARIOS
+        >>> round(SCENARIOS["fig3-high-risk"].nash().effort, 6)
+        0.178737
         """
         if self.risk_ratio is None:
             raise ParameterError("risk_ratio must be given, as a number in (0, inf), to compute a Nash strategy")
