@@ -120,8 +120,30 @@ def residual(chain: Chain, strategy: Array) -> float:
     return float(np.max([0, *falls[~steep], *tried]))
 
 
+def _rescheduled(chain: Chain, strategy: Array) -> Array:
+    """Move all the people of a date together, while that pays. No gradient sees such gains: the cost is not convex."""
+    last = len(strategy) - 1
+    jumps = np.unique(np.geomspace(1, last, 14).astype(int))
+    average = _average_cost(chain, strategy)
+    for _ in range(12):
+        best = strategy
+        for date in np.argsort(-strategy[:-1])[: min(3, np.count_nonzero(strategy[:-1]))]:
+            for target in np.unique(np.clip([date - jumps, date + jumps], 0, last - 1)):
+                trial = strategy.copy()
+                trial[date] = 0
+                trial[target] += strategy[date]
+                if (cost := _average_cost(chain, trial)) < average * (1 - 1e-12):
+                    best, average = trial, cost
+        if best is strategy:
+            break
+        strategy = best
+    return strategy
+
+
 def search(chain: Chain, equilibrium: Array) -> Array:
     """Descend a little from each of several starts, and then all the way from the best."""
-    starts = [never(chain), equilibrium, *_campaigns(chain)]
+    starts = [never(chain), equilibrium, *(_rescheduled(chain, campaign) for campaign in _campaigns(chain))]
     _, best = min((_descend(chain, start, 1e-3, 6) for start in starts), key=lambda result: result[0])
-    return _descend(chain, best, 1e-3 * TOLERANCE, 100)[1]
+    for _ in range(2):
+        _, best = _descend(chain, _rescheduled(chain, best), 1e-3 * TOLERANCE, 100)
+    return best
