@@ -121,7 +121,8 @@ class Game(Parameters):
         """
         schedule = schedule_of(self._model, *_planner.optimum(self._model, self.s0, self.i0))
         residual = float(_planner.pontryagin_residual(self._model, self.s0, self.i0, schedule))
-        if not residual <= MAX_RESIDUAL:
+        # Against a very cheap dose, a gain of 1e-7 would be no small thing.
+        if not residual <= min(MAX_RESIDUAL, 1e-3 * self._model.ratio + 1e-14):
             raise NotCertified(f"no certified optimum: one dose more or less would gain {residual:.2g} infections")
         return Optimum(**vars(outcome_of(self, schedule)), residual=residual * self.infection_cost)
 
@@ -193,6 +194,8 @@ class Game(Parameters):
 
 
 def _cost_ratio(nash: Outcome, optimum: Outcome) -> float:
+    if optimum.cost > nash.cost * (1 + 1e-9):
+        raise NotCertified("no certified optimum: the best plan found costs more than the equilibrium")
     return nash.cost / optimum.cost if optimum.cost else 1.0
 
 

@@ -55,9 +55,8 @@ def _promising_starts(model: Model, free: Array) -> list[float]:
     """Time 0, and each start at which the discounted saving has a local maximum."""
     fine = path_of(model, free[0, S], free[0, I], cuts=_subdivided(free))
     worth = prices(model, fine)[:, 0]
-    last = max(free[free[:, I].argmax(), TIME], fine[worth > 0, TIME].max(initial=0.0))
-    grid = free[: free[:, TIME].searchsorted(last, "right") + 1, TIME]
-    times = np.unique([*grid, fine[worth.argmax(), TIME]])
+    # After I's peak a dose only loses value, so the search ends one step past it.
+    times = np.unique([*free[: free[:, I].argmax() + 2, TIME], fine[worth.argmax(), TIME]])
 
     def lateness(time: float, otherwise: float) -> float:
         opening = _best_opening(model, *state_at(free, time))
