@@ -16,8 +16,6 @@ latex:
 
 html:
   home_page_in_navbar: true
-  # This extension would stop notebooks from running side by side.
-  use_multitoc_numbering: false
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]

@@ -1,10 +1,9 @@
 """The imperfect-vaccine solvers against the paper's iteration, and against themselves on a finer grid."""
 
-import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from benchmarks.timing import Row, seconds
+from benchmarks.timing import Row, finer_grid, seconds
 from vaxgames.imperfect import SCENARIOS, Game
 
 FAILURE_RATES = (0, 0.25, 0.5, 0.55, 0.6, 0.65, 0.75, 0.8, 0.85)
@@ -31,15 +30,6 @@ def _against_the_paper(job: str, games: list[Game], target: float, repeats: int)
     )
 
 
-def _peak_megabytes(job: Callable[[], object]) -> float:
-    """Numba's arrays are counted too: it takes them from Python's allocator."""
-    tracemalloc.start()
-    job()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
 def _run(verb: Callable[[Game], object], game: Game) -> None:
     verb(game.replace())
 
@@ -47,17 +37,8 @@ def _run(verb: Callable[[Game], object], game: Game) -> None:
 def _finer(name: str, verb: Callable[[Game], object]) -> Iterator[Row]:
     coarse = SCENARIOS[name]
     fine = coarse.replace(steps=10 * coarse.steps, infectious_steps=10 * coarse.infectious_steps)
-    jobs = [partial(_run, verb, game) for game in (coarse, fine)]
-    jobs[0]()
-    for quantity, measure, unit in (("time", seconds, "s"), ("memory", _peak_megabytes, "MB")):
-        before, after = (measure(job) for job in jobs)
-        yield Row(
-            job=f"Imperfect vaccine, {verb.__name__}, {name} protection, grid ten times finer: {quantity}",
-            ratio=after / before,
-            target=12,
-            at_most=True,
-            detail=f"{before:.3g} {unit} on {coarse.steps:,} steps, {after:.3g} {unit} on {fine.steps:,}",
-        )
+    job, grids = f"Imperfect vaccine, {verb.__name__}, {name} protection", f"{coarse.steps:,} and {fine.steps:,} steps"
+    return finer_grid(job, partial(_run, verb, coarse), partial(_run, verb, fine), grids)
 
 
 def rows(full: bool) -> Iterator[Row]:

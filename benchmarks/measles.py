@@ -1,11 +1,10 @@
 """The measles equilibrium against the paper's Picard scheme, and against itself with shorter steps."""
 
 import time
-import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache
 
-from benchmarks.timing import Row, seconds
+from benchmarks.timing import Row, finer_grid, seconds
 from vaxgames import measles
 
 GAME = measles.SCENARIOS["five-years"]
@@ -31,14 +30,6 @@ def picard_seconds(full: bool) -> float:
     return _picard(full)[0]
 
 
-def peak_megabytes(job: Callable[[], object]) -> float:
-    tracemalloc.start()
-    job()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
 def rows(full: bool) -> Iterator[Row]:
     nash = GAME.nash()
     theirs, picard = _picard(full)
@@ -57,13 +48,4 @@ def rows(full: bool) -> Iterator[Row]:
         ),
     )
 
-    def finer() -> measles.Transition:
-        return GAME._nash(step_scale=0.1)
-
-    fine = seconds(finer, repeats=10)
-    job = "Measles, steps ten times shorter"
-    detail = f"{fine * 1e3:.1f} ms against {ours * 1e3:.2f} ms"
-    yield Row(job=f"{job}: time", ratio=fine / ours, target=12, at_most=True, detail=detail)
-    small, large = peak_megabytes(GAME.nash), peak_megabytes(finer)
-    detail = f"{large:.1f} MB against {small:.1f} MB"
-    yield Row(job=f"{job}: memory", ratio=large / small, target=12, at_most=True, detail=detail)
+    yield from finer_grid("Measles", GAME.nash, lambda: GAME._nash(step_scale=0.1), "its own steps and a tenth", 10)

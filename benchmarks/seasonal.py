@@ -1,13 +1,12 @@
 """The seasonal model: the running maximum against a linear program, and each solver on a finer grid."""
 
-import tracemalloc
 from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from benchmarks.timing import Row, seconds
+from benchmarks.timing import Row, finer_grid, seconds
 from vaxgames import seasonal
 from vaxgames.seasonal import _nash, _planner
 from vaxgames.seasonal._mesh import Mesh
@@ -46,35 +45,15 @@ def against_highs() -> Row:
     )
 
 
-def peak_memory(job: Callable[[], object]) -> int:
-    tracemalloc.start()
-    job()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
-def finer_grid(name: str, solve: Callable[[int], object], cells: int, repeats: int) -> Iterator[Row]:
-    solve(cells)
-    jobs = (lambda: solve(cells), lambda: solve(10 * cells))
-    measures = {
-        "time": ([1e3 * seconds(job, repeats) for job in jobs], "ms"),
-        "memory": ([peak_memory(job) / 1e6 for job in jobs], "MB"),
-    }
-    for measure, ((coarse, fine), unit) in measures.items():
-        yield Row(
-            job=f"Seasonal {name} strategy on a grid ten times finer: {measure}",
-            ratio=fine / coarse,
-            target=12,
-            at_most=True,
-            detail=f"{coarse:.3g} {unit} from {cells:,} cells, {fine:.3g} {unit} from {10 * cells:,}",
-        )
+def _finer(name: str, solve: Callable[[int], object], cells: int, repeats: int) -> Iterator[Row]:
+    grids = f"{cells:,} and {10 * cells:,} cells"
+    return finer_grid(f"Seasonal {name} strategy", lambda: solve(cells), lambda: solve(10 * cells), grids, repeats)
 
 
 def rows(full: bool) -> Iterator[Row]:
     model = GAME._model
     yield against_highs()
     # No tolerance, or the coarse grid would be refined and the two would not differ tenfold.
-    yield from finer_grid("preventive", lambda n: _planner.preventive(model, n, np.inf), 16 * model.fewest_cells, 30)
-    yield from finer_grid("threshold", lambda n: _planner.threshold(model, n), 16_384, 5)
-    yield from finer_grid("Nash", lambda n: _nash.solve_on(model, n), model.fewest_cells, 3 if full else 1)
+    yield from _finer("preventive", lambda n: _planner.preventive(model, n, np.inf), 16 * model.fewest_cells, 30)
+    yield from _finer("threshold", lambda n: _planner.threshold(model, n), 16_384, 5)
+    yield from _finer("Nash", lambda n: _nash.solve_on(model, n), model.fewest_cells, 3 if full else 1)

@@ -1,13 +1,12 @@
 """The SIR equilibrium in each regime, against SciPy."""
 
-import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from benchmarks.sir_baseline import Baseline
-from benchmarks.timing import Row, seconds
+from benchmarks.timing import Row, finer_grid, seconds
 from vaxgames import sir
 
 REGIMES = {
@@ -35,14 +34,6 @@ def rows(full: bool) -> Iterator[Row]:
         )
 
     # The solver has no grid, so what is refined is the policy that it is given.
-    game, costs = sir.SCENARIOS["fig5"], []
-    for steps in (2_000, 20_000):
-        job = partial(game.follow, sir.Policy.sampled(lambda t: 1 + np.sin(40 * t), 0.3, steps))
-        tracemalloc.start()
-        job()
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        costs.append((seconds(job), peak))
-    for what, coarse, fine, unit in zip(("time", "memory"), *costs, ("s", "bytes"), strict=True):
-        detail = f"a policy of 2,000 and 20,000 steps: {coarse:.3g} and {fine:.3g} {unit}"
-        yield Row(job=f"SIR, finer grid: {what}", ratio=fine / coarse, target=12, at_most=True, detail=detail)
+    policies = [sir.Policy.sampled(lambda t: 1 + np.sin(40 * t), 0.3, steps) for steps in (2_000, 20_000)]
+    coarse, fine = (partial(sir.SCENARIOS["fig5"].follow, policy) for policy in policies)
+    yield from finer_grid("SIR flow", coarse, fine, "a policy of 2,000 and 20,000 steps")

@@ -1,7 +1,8 @@
 """How a benchmark is timed and what it reports."""
 
 import time
-from collections.abc import Callable
+import tracemalloc
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 
@@ -28,3 +29,28 @@ def seconds(job: Callable[[], object], repeats: int = 5) -> float:
         job()
         times.append(time.process_time() - start)
     return min(times)
+
+
+def _peak_megabytes(job: Callable[[], object]) -> float:
+    """Numba's arrays are counted too: it takes them from Python's allocator."""
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def finer_grid(
+    job: str, coarse: Callable[[], object], fine: Callable[[], object], grids: str, repeats: int = 5
+) -> Iterator[Row]:
+    """How time and memory grow from one grid to another ten times finer. `grids` says what the two are."""
+    coarse()
+    measures = {
+        "time": (1e3 * seconds(coarse, repeats), 1e3 * seconds(fine, repeats), "ms"),
+        "memory": (_peak_megabytes(coarse), _peak_megabytes(fine), "MB"),
+    }
+    for measure, (before, after, unit) in measures.items():
+        detail = f"{before:.3g} and {after:.3g} {unit}, for {grids}"
+        yield Row(
+            job=f"{job}, ten times finer: {measure}", ratio=after / before, target=12, at_most=True, detail=detail
+        )

@@ -11,6 +11,8 @@ import nbformat
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE_WIDTH = 88
+# A page imports where its story needs to, labels with any character, and zips its data with spare colours.
+RELAXED = ("B905", "C408", "E402", "E501", "RUF001", "RUF003")
 
 
 def ruff(*arguments: str) -> int:
@@ -24,12 +26,12 @@ def main() -> int:
     parser.add_argument("--check", action="store_true", help="change nothing, and fail if a page would change")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        copies = {page: Path(folder, f"{page.parent.name}-{page.stem}.ipynb") for page in args.pages}
+        notebooks = [page for page in args.pages if "kernelspec" in jupytext.read(page).metadata]
+        copies = {page: Path(folder, f"{page.parent.name}-{page.stem}.ipynb") for page in notebooks}
         for page, copy in copies.items():
             nbformat.write(jupytext.read(page), copy)
         failed = ruff("format", f"--line-length={PAGE_WIDTH}", folder)
-        # Labels and captions may hold any character, and a page's imports sit where its story needs them.
-        failed |= ruff("check", "--ignore=E402,E501,RUF001,RUF003", folder)
+        failed |= ruff("check", f"--ignore={','.join(RELAXED)}", "--output-format=concise", folder)
         for page, copy in copies.items():
             text = original = page.read_text(encoding="utf-8")
             for old, new in zip(jupytext.read(page).cells, nbformat.read(copy, as_version=4).cells, strict=True):

@@ -3,11 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class Result:
+    """Gives a dataclass, declared with ``repr=False``, a short repr: its shown fields, to six digits."""
+
+    def __repr__(self) -> str:
+        values = ((spec.name, getattr(self, spec.name)) for spec in fields(self) if spec.repr)  # type: ignore[arg-type]
+        shown = (f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={value}" for name, value in values)
+        return f"{type(self).__name__}({', '.join(shown)})"
 
 
 class Outcome(Protocol):

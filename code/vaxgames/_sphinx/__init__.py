@@ -22,6 +22,9 @@ def _every_page(app: Sphinx, env: Any, *_: object) -> list[str]:
 def _prepare_kernels(app: Sphinx) -> None:
     # jupyter-book has no option for this, and Sphinx ignores it where it cannot fork.
     app.parallel = min(MOST_NOTEBOOKS_AT_ONCE, cpu_count())
+    # This one only numbers sections once all pages are read, but fails to say that it is safe.
+    if numbering := app.extensions.get("sphinx_multitoc_numbering"):
+        numbering.parallel_read_safe = True
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Nor has it one for encrypting a kernel's local connection, without which each kernel prints a warning.
     if trait := getattr(KernelManager, "transport_encryption", None):

@@ -1,8 +1,5 @@
 """The game of Salvarani and Turinici: when to take a vaccine that acts late, wanes, leaks or fails."""
 
-# `structured` declares a dataclass field; it is not a shared default.
-# ruff: noqa: RUF009
-
 import math
 import reprlib
 from dataclasses import dataclass
@@ -182,10 +179,12 @@ class Game(Parameters):
             quantities={
                 "nash.coverage": Quantity(nash.coverage, "plan to vaccinate at equilibrium", share),
                 "nash.cost": Quantity(nash.cost, "cost at equilibrium", "per susceptible"),
-                "nash.exploitability": Quantity(nash.exploitability, "most that one person saves by deviating"),
+                "nash.exploitability": Quantity(
+                    nash.exploitability, "certificate: gain from the best deviation", "cost"
+                ),
                 "optimum.coverage": Quantity(optimum.coverage, "plan to vaccinate at the optimum", share),
                 "optimum.cost": Quantity(optimum.cost, "cost at the optimum", "per susceptible"),
-                "optimum.residual": Quantity(optimum.residual, "steepest fall in cost from the optimum"),
+                "optimum.residual": Quantity(optimum.residual, "certificate: steepest fall in cost", "cost"),
                 "none.cost": Quantity(nobody.cost, "cost if nobody vaccinates", "per susceptible"),
                 "price_of_anarchy": Quantity(ratio if math.isfinite(ratio) else None, "ratio of the two costs"),
             },

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vaxgames._compiled import Array
+from vaxgames._report import Result
 from vaxgames.imperfect._chain import epidemic
 
 if TYPE_CHECKING:
@@ -16,8 +17,8 @@ if TYPE_CHECKING:
     from vaxgames.imperfect._game import Game
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Outcome:
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Outcome(Result):
     """The result of everybody following one strategy.
 
     Attributes
@@ -79,7 +80,7 @@ class Outcome:
         )
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Optimum(Outcome):
     """An outcome that no small change of strategy improves for society.
 
@@ -93,7 +94,7 @@ class Optimum(Outcome):
     residual: float
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Iteration(Outcome):
     """Where the paper's iteration stopped, which need not be an equilibrium.
 

@@ -224,7 +224,7 @@ class Game(Parameters):
             "gain.eager": Quantity(nash.eager_gain, f"{gain} infant of eager parents", "QALD"),
             "gain.reluctant": Quantity(nash.reluctant_gain, f"{gain} infant of reluctant parents", "QALD"),
             "gain.total": Quantity(nash.total_gain, "discounted gain of all, born and unborn", "QALD"),
-            "residual": Quantity(nash.residual, "largest gap between an uptake and the best response"),
+            "residual": Quantity(nash.residual, "certificate: gap from the best response", "share"),
         }
         axes = {
             "time": "days since the announcement",

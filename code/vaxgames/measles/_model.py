@@ -1,6 +1,5 @@
-"""What the solvers share: the parameters as compiled loops take them, the rule of choice, and how results print."""
+"""What the solvers share: the parameters as compiled loops take them, and the rule of choice."""
 
-from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
@@ -26,14 +25,6 @@ class Model(NamedTuple):
     mandate_day: float
     costs: tuple[float, float]
     shares: tuple[float, float]
-
-
-@dataclass(frozen=True)
-class Result:
-    def __repr__(self) -> str:
-        values = ((spec.name, getattr(self, spec.name)) for spec in fields(self) if spec.repr)
-        shown = (f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={value}" for name, value in values)
-        return f"{type(self).__name__}({', '.join(shown)})"
 
 
 def choose(model: Model, old_loss: float | Array) -> Array:

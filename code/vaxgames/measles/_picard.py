@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vaxgames._compiled import Array, compiled
+from vaxgames._report import Result
 from vaxgames.errors import NotCertified
-from vaxgames.measles._model import Model, Result
+from vaxgames.measles._model import Model
 from vaxgames.measles._steady import I_OLD, I_YOUNG, S_OLD, S_YOUNG, SteadyState
 
 if TYPE_CHECKING:

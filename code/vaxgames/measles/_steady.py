@@ -9,8 +9,9 @@ from scipy.optimize import brentq
 from scipy.special import logit
 
 from vaxgames._compiled import Array
+from vaxgames._report import Result
 from vaxgames.errors import NotCertified, ParameterError
-from vaxgames.measles._model import YEAR, Model, Result, choose
+from vaxgames.measles._model import YEAR, Model, choose
 
 TOLERANCE = 1e-6
 

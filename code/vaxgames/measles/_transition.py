@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from vaxgames._compiled import Array
+from vaxgames._report import Result
 from vaxgames.errors import NotCertified, ParameterError
 from vaxgames.measles._full import COLUMNS, INFECTED, UPTAKE, multiply, run_backwards, run_forwards
-from vaxgames.measles._model import YEAR, Model, Result, choose
+from vaxgames.measles._model import YEAR, Model, choose
 from vaxgames.measles._series import TERMS, Piecewise
 from vaxgames.measles._shooting import loss_tolerance
 from vaxgames.measles._steady import SteadyState

@@ -4,9 +4,9 @@ After Doutor, Rodrigues, Soares and Chalub (preprint of 10 April 2018), whose eq
 """
 
 from vaxgames.seasonal._formulas import Conditions
-from vaxgames.seasonal.game import Game
-from vaxgames.seasonal.results import Optimum, Outcome
-from vaxgames.seasonal.scenarios import SCENARIOS
-from vaxgames.seasonal.strategy import Strategy
+from vaxgames.seasonal._game import Game
+from vaxgames.seasonal._results import Optimum, Outcome
+from vaxgames.seasonal._scenarios import SCENARIOS
+from vaxgames.seasonal._strategy import Strategy
 
 __all__ = ["SCENARIOS", "Conditions", "Game", "Optimum", "Outcome", "Strategy"]

@@ -11,9 +11,9 @@ from vaxgames._compiled import Array
 from vaxgames.errors import NotCertified
 from vaxgames.seasonal._complementarity import afresh, from_guess
 from vaxgames.seasonal._mesh import Mesh, Model, even_schedule, split
+from vaxgames.seasonal._results import ENDEMIC_ABOVE, Outcome, outcome_of
 from vaxgames.seasonal._shooting import MASS, MAX_WORK, Shooting
-from vaxgames.seasonal.results import ENDEMIC_ABOVE, Outcome, outcome_of
-from vaxgames.seasonal.strategy import Strategy, strategy_of
+from vaxgames.seasonal._strategy import Strategy, strategy_of
 
 MAX_EXPLOITABILITY = 1e-5
 _GOOD_ENOUGH = 1e-6

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from vaxgames._compiled import Array
 from vaxgames._parameters import Range
+from vaxgames._report import Result
 from vaxgames.errors import ParameterError
 from vaxgames.sir._backward import bellman, window_value
 from vaxgames.sir._flow import DOSES, HAZARD, LENGTH, PULSE, RATE, TIME, I, S
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
     from vaxgames.sir._game import Game
 
 
-@dataclass(frozen=True, kw_only=True)
-class Outcome:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Outcome(Result):
     """The epidemic when everybody follows one policy.
 
     Attributes
@@ -150,7 +151,7 @@ class Outcome:
         return -np.expm1(-np.cumsum([0.0, *waits])[edges.searchsorted(np.clip(times, start, stop))])
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Optimum(Outcome):
     """The planner's best policy: an `Outcome`, with the certificate of an optimum.
 
@@ -163,8 +164,8 @@ class Optimum(Outcome):
     residual: float
 
 
-@dataclass(frozen=True, kw_only=True)
-class BestResponse:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class BestResponse(Result):
     """One person's best strategy against a given epidemic.
 
     Attributes

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vaxgames._compiled import Array, compiled
+from vaxgames._report import Result
 from vaxgames.errors import ParameterError
 
 if TYPE_CHECKING:
@@ -27,8 +28,8 @@ SPAN = 6
 SHOWN_RUNS = 20
 
 
-@dataclass(frozen=True, kw_only=True)
-class Town:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Town(Result):
     """Averages over the runs, each with its standard error, for a resident who is susceptible at the start.
 
     Attributes

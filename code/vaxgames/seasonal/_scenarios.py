@@ -6,7 +6,7 @@ import numpy as np
 
 from vaxgames._compiled import Array
 from vaxgames._parameters import Scenarios
-from vaxgames.seasonal.game import Game
+from vaxgames.seasonal._game import Game
 
 _YEAR = 2 * math.pi
 _FIG3 = Game(

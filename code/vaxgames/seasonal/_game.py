@@ -16,8 +16,8 @@ from vaxgames.seasonal import _formulas, _nash, _planner
 from vaxgames.seasonal._formulas import Conditions, NashRate, OptimalRate
 from vaxgames.seasonal._mesh import Model, Rates
 from vaxgames.seasonal._profiles import profile_of
-from vaxgames.seasonal.results import Optimum, Outcome, checked, outcome_of
-from vaxgames.seasonal.strategy import Strategy
+from vaxgames.seasonal._results import Optimum, Outcome, checked, outcome_of
+from vaxgames.seasonal._strategy import Strategy
 
 MAX_PREVENTIVE_RESIDUAL = 1e-8
 MAX_THRESHOLD_RESIDUAL = 1e-7
@@ -49,7 +49,7 @@ class Game(Parameters):
     gamma: float = number("recovery rate, per unit time", above=0)
     mu: float = number("birth and death rate, per unit time", at_least=0)
     alpha: float = number("rate at which immunity wanes, per unit time", at_least=0)
-    beta: Any = structured("transmission rate, per unit time: a number, or mean and harmonics, steps or samples")  # noqa: RUF009
+    beta: Any = structured("transmission rate, per unit time: a number, or mean and harmonics, steps or samples")
     risk_ratio: float | None = number(
         "risk of the vaccine over risk of the disease, r, per unit time; needed for Nash", above=0, default=None
     )

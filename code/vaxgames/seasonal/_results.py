@@ -18,7 +18,7 @@ from vaxgames.seasonal._disease_free import DiseaseFree
 from vaxgames.seasonal._kernels import LOG_I, S
 from vaxgames.seasonal._mesh import Model, split
 from vaxgames.seasonal._orbits import Orbit, disease_free_orbit, endemic_orbit, endemic_start, run
-from vaxgames.seasonal.strategy import Strategy, nodes_for, rate_of, schedule_of, strategy_of
+from vaxgames.seasonal._strategy import Strategy, nodes_for, rate_of, schedule_of, strategy_of
 
 if TYPE_CHECKING:
     import pandas as pd
