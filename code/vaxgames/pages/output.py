@@ -1,5 +1,6 @@
 """Notebook output that reads well both in the built book and in JupyterLab."""
 
+import gc
 from typing import Any
 
 import matplotlib as mpl
@@ -29,6 +30,8 @@ def use_style() -> None:
         shell.run_line_magic("matplotlib", "inline")
         shell.run_line_magic("config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}")
     mpl.rcParams.update(STYLE)
+    # The libraries are loaded by now. Searching them for garbage again and again costs each page most of a second.
+    gc.freeze()
 
 
 def glue(**texts: str) -> None:
