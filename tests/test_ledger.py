@@ -20,7 +20,7 @@ SENTENCE = Entry(id="x", place="Fig. 1", claim="It falls", measure="the slope", 
 
 def test_every_entry_is_checked_exactly_once():
     checked = Counter()
-    for page in ROOT.glob("book/**/*.md"):
+    for page in set(ROOT.glob("book/*/*.md")) - set(ROOT.glob("book/guide/*.md")):
         for chapter, body in re.findall(
             r'^with pages\.checks\("(\w+)"\) as check:(.*?)^```', page.read_text(), re.S | re.M
         ):

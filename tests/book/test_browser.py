@@ -70,6 +70,9 @@ def test_a_page_reads_well(visit, name, screen):
 
     if screen == "phone":
         assert page.evaluate("document.documentElement.dataset.theme") == "dark"
+        for output in page.locator(".cell_output .text_html").all():
+            # The page's light text must not land on the theme's light slab.
+            expect(output).to_have_css("background-color", "rgba(0, 0, 0, 0)")
         for image in page.locator("article img:visible").all():
             # Dark ink needs its light ground, whatever the colour of the page.
             picture = Image.open(io.BytesIO(image.screenshot())).convert("L")

@@ -5,7 +5,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from vaxgames._sphinx import downloads, running, scoreboard
+from vaxgames._sphinx import downloads, offline, running, scoreboard
 
 
 def _hide_private_constructor(
@@ -20,4 +20,5 @@ def setup(app: Sphinx) -> dict[str, Any]:
     running.setup(app)
     scoreboard.setup(app)
     downloads.setup(app)
+    offline.setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -15,6 +15,7 @@ from vaxgames._ledger import VERDICTS, Entry, all_entries
 from vaxgames._sphinx.executed import notebook_of
 from vaxgames.pages.checks import RECORD_KEY, Record, row_html, table_html, verdict_html
 
+COUNTED = ("reproduced", "explained", "differs", "not checkable")
 PAPERS = {
     "sir": "Laguzet and Turinici",
     "h1n1": "Laguzet and Turinici",
@@ -74,7 +75,7 @@ def _fill(app: Sphinx, doctree: nodes.document, page: str) -> None:
         if node["part"] == "totals":
             _require_every_entry_once(lines, node)
             counts = Counter(line.entry.verdict for line in lines)
-            spans = (f"<span><strong>{counts[v]}</strong> {verdict_html(v)}</span>" for v in reversed(VERDICTS))
+            spans = (f"<span><strong>{counts[v]}</strong> {verdict_html(v)}</span>" for v in COUNTED)
             html = f'<p class="totals">{"".join(spans)}</p>'
         elif node["part"] == "papers":
             html = _by_paper(lines)
@@ -98,13 +99,16 @@ def _require_every_entry_once(lines: list[Line], where: nodes.Element) -> None:
 
 
 def _by_paper(lines: list[Line]) -> str:
-    counts, verdicts = Counter((line.paper, line.entry.verdict) for line in lines), VERDICTS[::-1]
-    head = "".join(f'<th scope="col">{verdict.capitalize()}</th>' for verdict in verdicts)
+    counts = Counter((line.paper, line.entry.verdict) for line in lines)
+    head = "".join(f'<th scope="col">{verdict.capitalize()}</th>' for verdict in COUNTED)
     rows = "".join(
-        f'<tr><th scope="row">{paper}</th>{"".join(f"<td>{counts[paper, v]}</td>" for v in verdicts)}</tr>'
+        f'<tr><th scope="row">{paper}</th>{"".join(f"<td>{counts[paper, v]}</td>" for v in COUNTED)}</tr>'
         for paper in dict.fromkeys(PAPERS.values())
     )
-    return f'<table class="table"><thead><tr><th scope="col">Paper</th>{head}</tr></thead><tbody>{rows}</tbody></table>'
+    table = (
+        f'<table class="table"><thead><tr><th scope="col">Paper</th>{head}</tr></thead><tbody>{rows}</tbody></table>'
+    )
+    return f'<div class="pst-scrollable-table-container">{table}</div>'
 
 
 def _write_csv(path: Path, lines: list[Line], links: list[str]) -> None:
