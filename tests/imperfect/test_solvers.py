@@ -176,3 +176,16 @@ def test_the_reading_that_comes_closest_to_the_printed_numbers():
     run = SHORT.paper_iteration(as_printed=True, season_lag=1)
     assert run.coverage == pytest.approx(0.31857, abs=5e-6)
     assert run.perceived_cost == pytest.approx(0.023540, abs=5e-7)
+
+
+def test_a_search_that_stalls_resumes_from_its_best_strategy():
+    game = imperfect.SCENARIOS["short"].replace(
+        vaccine_cost=0.001105850885887377,
+        r0=1.5762711025302618,
+        protection_end=0.12781300440707213,
+        leak=0.0,
+        failure_rate=0.0,
+        season_end=0.7328883666836592,
+    )
+    nash = game.nash()
+    assert nash.strategy @ nash.costs - nash.costs.min() <= 1e-12

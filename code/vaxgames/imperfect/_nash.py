@@ -26,6 +26,7 @@ class _Attempt(NamedTuple):
     swaps: int = 0  # for `exchange`
     swap_damping: float = 0.0  # the part of the penalty that `exchange` bears
     wide: bool = False  # whether to list as many unused dates as used ones
+    resumes: bool = False  # whether to set out from the best strategy so far, and not from the start
 
 
 # The game is not monotone, so no setting is sure to converge. The first nearly always does. The others are for
@@ -34,6 +35,8 @@ class _Attempt(NamedTuple):
 _ATTEMPTS = (
     _Attempt(50, 1e-3, 1e-6, leeway=1),
     _Attempt(300, 10, 1e-5, leeway=1, swaps=30),
+    _Attempt(300, 1, 1e-6, leeway=0, swaps=30, swap_damping=0.1, wide=True, resumes=True),
+    _Attempt(500, 10, 1e-5, leeway=1, swaps=30, wide=True, resumes=True),
     _Attempt(1800, 10, 1e-5, leeway=1, swaps=30, wide=True),
     _Attempt(500, 1, 1e-6, leeway=0, swaps=30, swap_damping=0.1, wide=True),
     _Attempt(300, 1e-3, 1e-7, leeway=1e-3, swaps=30),
@@ -104,7 +107,7 @@ def search(chain: Chain, start: Array) -> Array:
     """Return the least exploitable strategy found from `start`. The caller certifies it."""
     first = best = _evaluate(chain, start)
     for attempt in _ATTEMPTS:
-        for point in _newton_steps(chain, first, attempt):
+        for point in _newton_steps(chain, best if attempt.resumes else first, attempt):
             # Aim well below the tolerance, so that an epidemic whose costs are all tiny is still solved.
             if point.gain <= 0.1 * TOLERANCE * point.costs[-1]:
                 return point.strategy
