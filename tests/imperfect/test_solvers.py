@@ -179,7 +179,7 @@ def test_the_reading_that_comes_closest_to_the_printed_numbers():
 
 
 def test_a_search_that_stalls_resumes_from_its_best_strategy():
-    game = imperfect.SCENARIOS["short"].replace(
+    game = SCENARIOS["short"].replace(
         vaccine_cost=0.001105850885887377,
         r0=1.5762711025302618,
         protection_end=0.12781300440707213,
