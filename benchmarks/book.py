@@ -39,7 +39,7 @@ def _build(folder: str) -> tuple[float, int]:
     )
     while build.poll() is None:
         peak = max(peak, _memory(build))
-        time.sleep(0.5)
+        time.sleep(1)
     if build.returncode:
         raise SystemExit("the book did not build")
     return time.perf_counter() - start, peak

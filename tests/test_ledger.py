@@ -76,3 +76,10 @@ def test_a_wrong_value_or_a_warning_fails_its_cell_under_nbval(tmp_path):
     output = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
     assert re.findall(r"Cell \d (PASSED|FAILED)", output) == ["PASSED", "PASSED", "FAILED", "FAILED"]
     assert "is not the pinned" in output
+
+
+def test_the_readme_has_the_ledgers_totals():
+    counts = Counter(entry.verdict for entry in all_entries().values())
+    sentence = re.search(r"Of \d+ printed.*?\.", (ROOT / "README.md").read_text(), re.S)[0]
+    expected = [counts.total(), *(counts[v] for v in ("reproduced", "explained", "differs", "not checkable"))]
+    assert [int(number) for number in re.findall(r"\d+", sentence)] == expected

@@ -25,11 +25,11 @@ def _every_page(app: Sphinx, env: Any, *_: object) -> list[str]:
 
 
 def _by_chapter(pages: Sequence[str], *_: int) -> list[list[str]]:
-    """Share out the pages. Sphinx's own batches are so large that one process would be left idle."""
+    """Share out a model's chapter whole, and other pages singly. Sphinx's own batches would leave a process idle."""
 
     def chapter(page: str) -> tuple[int, str]:
         name = PurePosixPath(page).parent.name
-        return (FIRST.index(name) if name in FIRST else len(FIRST)), name
+        return (FIRST.index(name), "") if name in FIRST else (len(FIRST), page)
 
     batches = [list(batch) for _, batch in groupby(sorted(pages, key=chapter), chapter)]
     # Sphinx takes the batches that must wait from the end of the list.
