@@ -33,6 +33,8 @@ sphinx:
     bibtex_reference_style: author_year
     default_role: code
     html_context: {default_mode: auto}
+    # Search would fetch each page for its summary, which a browser forbids from file://.
+    html_show_search_summary: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
     language: en

@@ -98,5 +98,8 @@ def test_search_finds_a_page(visit):
     expect(page.locator('#search-results a[href*="open-questions"]').first).to_be_visible()
 
 
-def test_the_top_page_opens_the_book(visit):
-    expect(visit("index")).to_have_url(re.compile("book/index.html"))
+def test_the_top_page_opens_the_book(visit, site):
+    page = visit("book/references")
+    page.goto((site / "index.html").as_uri(), wait_until="commit")
+    page.wait_for_url("**/book/index.html")
+    expect(page.locator(".totals")).to_be_visible()
