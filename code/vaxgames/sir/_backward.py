@@ -24,7 +24,8 @@ STAGES = 7
 
 
 def _radau() -> tuple[Array, Array]:
-    nodes = np.sort(legendre.legroots([0] * (STAGES - 1) + [-1, 1]))
+    # The roots are real, but newer releases of NumPy return them as complex numbers.
+    nodes = np.sort(legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real)
     nodes[-1] = 1.0
     integrals = legendre.legval(nodes, legendre.legint(np.eye(STAGES), lbnd=-1)).T / 2
     return (nodes + 1) / 2, np.ascontiguousarray(integrals @ np.linalg.inv(legendre.legvander(nodes, STAGES - 1)))
