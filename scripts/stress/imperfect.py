@@ -31,7 +31,7 @@ def _epidemic(rng: np.random.Generator) -> dict[str, Any]:
         "i0": _either(rng, 0.02, 0, min(log_uniform(rng, 1e-9, 0.1), 1 - s0)),
         "infection_cost": infection_cost,
         "vaccine_cost": infection_cost * _either(rng, 0.03, 0, log_uniform(rng, 1e-5, 2)),
-        "failure_rate": _either(rng, 0.35, 0, _either(rng, 0.1, rng.choice([0.99, 0.9999, 1]), rng.random())),
+        "failure_rate": _either(rng, 0.35, 0, _either(rng, 0.1, float(rng.choice([0.99, 0.9999, 1])), rng.random())),
     }
 
 

@@ -34,7 +34,7 @@ def draw_beta(rng: np.random.Generator, mean: float, period: float, swing: float
 
 
 def draw(rng: np.random.Generator) -> seasonal.Game:
-    period = rng.choice([1, 2 * math.pi, 52, 365, log_uniform(rng, 1e-3, 1e4)])
+    period = float(rng.choice([1, 2 * math.pi, 52, 365, log_uniform(rng, 1e-3, 1e4)]))
     gamma, mu = log_uniform(rng, 2, 200) / period, log_uniform(rng, 0.005, 0.5) / period
     alpha = 0.0 if rng.random() < 0.05 else log_uniform(rng, 0.05, 12) / period
     reproduction = log_uniform(rng, 0.7, 20)

@@ -18,7 +18,7 @@ def draw(rng: np.random.Generator) -> sir.Game:
     return sir.Game(
         beta=reproduction * gamma,
         gamma=gamma,
-        s0=s0,
+        s0=float(s0),
         i0=i0,
         vaccine_cost=ratio * infection_cost,
         infection_cost=infection_cost,
