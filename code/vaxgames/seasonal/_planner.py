@@ -75,7 +75,7 @@ def threshold(model: Model, cells: int) -> tuple[DiseaseFree, float]:
     share = (needed - market.blocked(*scant)) / (market.blocked(*plenty) - market.blocked(*scant))
     orbit = market.mixture(share, plenty, scant)
     bound = (needed - market.mesh.widths @ market.mean_surplus(high)) / high
-    return orbit, float(max(orbit.r0 - 1, abs(orbit.effort / model.rates.renewal - bound)))
+    return orbit, max(orbit.r0 - 1, float(abs(orbit.effort / model.rates.renewal - bound)))
 
 
 class _Market:
