@@ -8,10 +8,11 @@ import subprocess
 import sys
 import tempfile
 
+from vaxgames._models import MODELS
+
 # One thread on each side of every ratio. This must precede the first import of NumPy.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-MODELS = ("measles", "imperfect", "sir", "seasonal")
 PARTS = (*MODELS, "general_solver", "book")
 FIRST_AND_SECOND_SOLVE = """
 from vaxgames import {model} as model

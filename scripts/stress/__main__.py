@@ -14,8 +14,8 @@ from joblib import Parallel, delayed
 
 from scripts.stress.family import Family
 from vaxgames import InputError, NotCertified
+from vaxgames._models import MODELS
 
-MODELS = ("sir", "imperfect", "seasonal", "measles")
 HANG_SECONDS = 300
 
 
