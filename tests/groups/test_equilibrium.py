@@ -7,7 +7,8 @@ from scipy.optimize import fsolve
 
 from scripts.stress.groups import draw
 from vaxgames import NotCertified, groups, sir
-from vaxgames.groups import _nash, _proximal, _refinement, _sweeps, _windows
+from vaxgames._core import proximal
+from vaxgames.groups import _nash, _refinement, _sweeps, _windows
 
 TWO = groups.SCENARIOS["two-groups"]
 EVERYTHING = TWO.replace(
@@ -251,5 +252,5 @@ def test_a_proximal_search_keeps_to_its_evaluations_while_every_step_fails():
         assert len(calls) <= 50
         return np.where(x > 0, -1.0, 1.0)
 
-    problem = _proximal.Problem(gain, lambda x, gain: 1.0, np.ones(1), np.ones(1))
-    assert (_proximal.solve(problem, np.zeros(1), 1.0, 1e-9, 50), len(calls)) == (0, 50)
+    problem = proximal.Problem(gain, lambda x, gain: 1.0, np.ones(1), np.ones(1))
+    assert (proximal.solve(problem, np.zeros(1), 1.0, 1e-9, 50), len(calls)) == (0, 50)

@@ -12,7 +12,8 @@ import pytest
 from benchmarks.groups import GENERAL
 from scripts.stress.groups import draw
 from vaxgames import NotCertified, groups
-from vaxgames.groups import _calibration, _descent, _nash, _planner, _proximal, _refinement, _sweeps, _windows
+from vaxgames._core import descent, proximal
+from vaxgames.groups import _calibration, _nash, _planner, _refinement, _sweeps, _windows
 
 TWO = groups.SCENARIOS["two-groups"]
 
@@ -113,20 +114,20 @@ CASES = [
     (_nash, "FROM_AFAR", _nash.FROM_NEAR, general, 15),
     (_nash, "FROM_NEAR", _nash.FROM_AFAR, general, 68),
     (_nash, "_LEAST_STAKES", 0, general, "free"),
-    (_proximal, "_NEWTON_ITERATIONS", 1, general, 38),
-    (_proximal, "_HALVINGS", 1, general, 40),
-    (_proximal, "_SHRINKAGE", 1, general, 4),
-    (_proximal, "_GROWTH", (), general, 38),
-    (_proximal, "_STEP_TOLERANCE", 1e-6, general, 26),
-    (_proximal, "_KRYLOV_VECTORS", 1, general, 4),
-    (_proximal, "_KRYLOV_TOLERANCE", 0, general, 26),
+    (proximal, "_NEWTON_ITERATIONS", 1, general, 38),
+    (proximal, "_HALVINGS", 1, general, 40),
+    (proximal, "_SHRINKAGE", 1, general, 4),
+    (proximal, "_GROWTH", (), general, 38),
+    (proximal, "_STEP_TOLERANCE", 1e-6, general, 26),
+    (proximal, "_KRYLOV_VECTORS", 1, general, 4),
+    (proximal, "_KRYLOV_TOLERANCE", 0, general, 26),
     (_planner, "_RESTARTS", 1, descent_from_all, 82),
     (_planner, "_GROUPS_TRIED_ALONE", 0, planner, "young alone"),
     (_planner, "_EARLY", 0, planner, "all early"),
-    (_descent, "_TOLERANCE", 0, planner, 16),
-    (_descent, "_EVALUATIONS", 10, planner, 31),
-    (_descent, "_MEMORY", 1, planner, 44),
-    (_descent, "_GROWTH", 1, planner, 77),
+    (descent, "_TOLERANCE", 0, planner, 16),
+    (descent, "_EVALUATIONS", 10, planner, 31),
+    (descent, "_MEMORY", 1, planner, 44),
+    (descent, "_GROWTH", 1, planner, 77),
     (_calibration, "_FIRST_RATIO", 0, calibration, 61),
     (_calibration, "_REGRET_PER_COVERAGE", 1, calibration, 67),
 ]

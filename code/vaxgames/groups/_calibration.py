@@ -1,14 +1,14 @@
 """The vaccine costs at which the equilibrium has a given coverage.
 
 The costs join the equilibrium's unknowns. A group's cost is at least 0, and its "gain" is its
-coverage less the target: the cost rises while too many vaccinate. `_proximal` then solves for the
+coverage less the target: the cost rises while too many vaccinate. `proximal` then solves for the
 queues and the costs at once. A cost that ends at 0 short of its target means that no cost will do.
 """
 
 import numpy as np
 
+from vaxgames._core import proximal
 from vaxgames._core.compiled import Array
-from vaxgames.groups import _proximal
 from vaxgames.groups._mesh import Model
 from vaxgames.groups._nash import FROM_AFAR, FROM_NEAR, Choices, Search
 from vaxgames.groups._refinement import Effort, Plan, first_mesh, refined
@@ -48,9 +48,9 @@ def vaccine_costs(model: Model, steps: int | None, sought: list[int], coverage: 
 
         upper = np.append(np.ones(count), np.full(len(sought), np.inf))
         pace = np.append(choices.pace, choices.stakes[sought] / unit)
-        problem = _proximal.Problem(gain, regret, upper, pace)
+        problem = proximal.Problem(gain, regret, upper, pace)
         search = search._replace(sweeps=_MORE_SWEEPS * search.sweeps)
-        found = _proximal.solve(problem, np.append(start.queue, ratios), *search)
+        found = proximal.solve(problem, np.append(start.queue, ratios), *search)
         ratios = found[count:]
         return Plan(start.mesh, found[:count].reshape(start.queue.shape))
 

@@ -1,7 +1,7 @@
 """The equilibrium: at each node all queue if a dose pays, none if it does not, and any if it ties.
 
 That is a complementarity problem in ``queue[node, group]`` and the gain of `_sweeps.backward`.
-`_proximal` solves it, on the meshes of `_refinement`. `_windows` goes first.
+`proximal` solves it, on the meshes of `_refinement`. `_windows` goes first.
 """
 
 from collections.abc import Iterator
@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vaxgames._core import proximal
 from vaxgames._core.compiled import Array
-from vaxgames.groups import _proximal, _windows
+from vaxgames.groups import _windows
 from vaxgames.groups._mesh import Mesh, Model
 from vaxgames.groups._refinement import Effort, Plan, first_mesh, refined
 from vaxgames.groups._sweeps import backward, empty_path, forward, full_supply
@@ -64,13 +65,13 @@ def candidates(model: Model, steps: int | None) -> Iterator[Plan]:
     """Plans for the certificate, for as long as they are asked for. In the end, `NotCertified`."""
     effort = Effort("equilibrium")
 
-    def problem_on(mesh: Mesh) -> _proximal.Problem:
+    def problem_on(mesh: Mesh) -> proximal.Problem:
         choices = Choices(model, mesh, effort)
         upper = np.ones(choices.supply.size)
-        return _proximal.Problem(choices.gain, choices.regret, upper, choices.pace)
+        return proximal.Problem(choices.gain, choices.regret, upper, choices.pace)
 
     def solve(start: Plan, search: Search = FROM_NEAR) -> Plan:
-        queue = _proximal.solve(problem_on(start.mesh), start.queue.ravel(), *search)
+        queue = proximal.solve(problem_on(start.mesh), start.queue.ravel(), *search)
         return Plan(start.mesh, queue.reshape(start.queue.shape))
 
     if all(model.vaccine_cost) and (plan := _windows.candidate(model, steps)):
@@ -80,7 +81,7 @@ def candidates(model: Model, steps: int | None) -> Iterator[Plan]:
     # A free dose pays however small the risk, which a search from 0 would stop noticing.
     start = np.outer(np.ones(len(mesh.times)), (model.vaccine_cost == 0) & (model.leak < 1))
     mesh, queue = refined(model, steps, solve(Plan(mesh, start), FROM_AFAR), solve)
-    further = _proximal.iterates(problem_on(mesh), queue.ravel(), FROM_NEAR.tau)
+    further = proximal.iterates(problem_on(mesh), queue.ravel(), FROM_NEAR.tau)
     for x, _ in further:
         effort.spend(mesh, len(model.size), sweeps=_SWEEPS_OF_A_CERTIFICATE)
         yield Plan(mesh, x.reshape(queue.shape))

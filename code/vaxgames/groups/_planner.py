@@ -1,7 +1,7 @@
 """The planner's best found policy: the least total cost, weighted by the sizes of the groups.
 
 The unknowns are the shares ``queue[node, group]`` of the possible doses that are given. The
-gradient comes from `_sweeps.backward`, and `_descent` follows it. The cost is not convex, so
+gradient comes from `_sweeps.backward`, and `descent` follows it. The cost is not convex, so
 descents begin from several plans on the first mesh, and the best of their ends is refined.
 """
 
@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from vaxgames._core.compiled import Array
-from vaxgames.groups._descent import descend
+from vaxgames._core.descent import descend
 from vaxgames.groups._mesh import Model
 from vaxgames.groups._refinement import NO_DOSES, Plan, carried_to, first_mesh, refined
 from vaxgames.groups._sweeps import backward, empty_path, forward, full_supply, run
