@@ -53,11 +53,10 @@ def test_rates_far_apart_are_refused(changes):
         TABLE_1.replace(**changes).nash()
 
 
-def test_the_search_stops_when_its_budget_is_spent():
-    shooter = _shooting._Shooter(TABLE_1._model, 1e-2, 0.0, 1e-13, 1.0, steps_left=1)
-    low, high = (np.array([0.014, 0.057, -17, 0.2, loss]) for loss in (1e-3, 2e-3))
+def test_the_search_stops_when_its_budget_is_spent(monkeypatch):
+    monkeypatch.setattr(_shooting, "_MAX_STEPS", 1)
     with pytest.raises(NotCertified, match="no equilibrium within"):
-        shooter.straddle(low, high, 0.0)
+        TABLE_1.nash()
 
 
 def test_a_grid_that_would_take_hours_is_refused_before_it_takes_memory():
@@ -69,7 +68,7 @@ def test_a_grid_that_would_take_hours_is_refused_before_it_takes_memory():
 
 
 def test_the_papers_scheme_stops_when_its_budget_is_spent(monkeypatch):
-    monkeypatch.setattr(_picard, "_BUDGET", 1000 * 20)
+    monkeypatch.setattr(_picard, "_MAX_TOTAL_STEPS", 1000 * 20)
     run = TABLE_1.paper_iteration(relaxation=1, step=5, steps=1000, max_iterations=10**7)
     assert (run.converged, len(run.history)) == (False, 20)
 

@@ -105,3 +105,13 @@ def test_the_search_finds_the_solvers_equilibrium(cost):
     game = FIG6.replace(capacity=3, vaccine_cost=cost)
     (found,) = game.search_equilibria()
     assert (found.start, found.stop) == pytest.approx((game.nash().start, game.nash().stop), abs=1e-10)
+
+
+@pytest.mark.parametrize("name", sir.SCENARIOS)
+@pytest.mark.parametrize("changes", [{}, {"vaccine_cost": 0}, {"vaccine_cost": 0.999}])
+def test_following_a_results_policy_gives_that_result(name, changes):
+    game = sir.SCENARIOS[name].replace(**changes)
+    for outcome in (game.nash(), game.optimum()):
+        again = game.follow(outcome.policy)
+        assert (again.cost, again.vaccinated) == pytest.approx((outcome.cost, outcome.vaccinated), abs=1e-10)
+    assert game.follow().best_response().trajectory([]).empty

@@ -125,8 +125,8 @@ def test_the_best_response_to_a_partial_pulse_does_not_hang_on_rounding(base):
 def test_a_search_leaves_no_limit_behind_for_later_calls():
     """The caller's own count is never set, so an interrupt at any moment has nothing to undo."""
     inside = []
-    _effort.with_bounded_effort(lambda: inside.append(_effort._steps_left.get()))
-    assert (inside, _effort._steps_left.get()) == ([_effort.MAX_EFFORT], float("inf"))
+    _effort.with_bounded_effort(lambda: inside.append(_effort._budget.get().left))
+    assert (inside, _effort._budget.get()) == ([_effort.MAX_EFFORT], None)
 
 
 def test_the_best_response_to_a_very_fast_queue_joins_it_at_the_last_moment():

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from html import escape
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,9 +82,34 @@ class Result:
         return _html_table(type(self).__name__, [texts.keys(), texts.values()])
 
 
-class Outcome(Protocol):
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BaseOutcome(Result):
+    """A result that is an epidemic. It says what it is, and which panels show it.
+
+    Each model's adds `policy`, which is what its ``Game.follow`` takes.
+
+    Attributes
+    ----------
+    kind
+        The call that made it: ``"nash"``, ``"optimum"``, ``"preventive"``, ``"threshold"`` or
+        ``"iteration"``; or from `follow`, ``"given"``, or ``"none"`` without a policy.
+    """
+
+    kind: str = field(default="given", repr=False, compare=False)
+
+    @property
+    def _axes(self) -> Mapping[str, str]:
+        """The axis label of ``"time"``, and of each column of the trajectory that gets a panel."""
+        raise NotImplementedError
+
+    @property
+    def _axes_of_totals(self) -> Mapping[str, str]:
+        """The same for the last row of each ``group``, if there are too many for curves."""
+        return {}
+
     def trajectory(self) -> pd.DataFrame:
         """One row per instant, with the instant in the column `time`."""
+        raise NotImplementedError
 
 
 class Quantity(NamedTuple):
@@ -118,7 +143,7 @@ class Report(Mapping[str, float | None]):
     """
 
     quantities: Mapping[str, Quantity]
-    outcomes: Mapping[str, Outcome] = field(repr=False)
+    outcomes: Mapping[str, BaseOutcome] = field(repr=False)
     axes: Mapping[str, str] = field(repr=False)
     notes: tuple[str, ...] = ()
 

@@ -1,5 +1,6 @@
-"""A search's effort, counted in arithmetic so that it ends alike on every machine."""
+"""A search's budget, counted in arithmetic, and the price of each piece of work."""
 
+from vaxgames._core import budget
 from vaxgames.imperfect._chain import Chain
 
 # In multiply-adds, of which a processor does two or three billion a second. Only a fine grid adds
@@ -8,19 +9,17 @@ _WORK, _WORK_PER_STEP = 5e10, 1e6
 _OVERHEAD = 5e5  # of the Python around each piece of work
 
 
-class Budget:
-    """The work that one search may still do."""
+class Budget(budget.Budget):
+    """The multiply-adds that one search on `chain` may still do."""
 
     def __init__(self, chain: Chain) -> None:
         self._size, classes = len(chain.contact), len(chain.infectious)
         self._of_epidemic = self._size * (40 + (0 if chain.steady_recovery else 2 * classes))
         self._curve = 0 if chain.box else len(chain.leaks)
-        self.left = _WORK + _WORK_PER_STEP * self._size
+        super().__init__(_WORK + _WORK_PER_STEP * self._size)
 
     def affords(self, work: float) -> bool:
-        """Charge for `work`, and tell whether it may be done."""
-        self.left -= work + _OVERHEAD
-        return self.left >= 0
+        return super().affords(work + _OVERHEAD)
 
     def of_costs(self, dates: int | None = None) -> float:
         """The work of one epidemic, and of the costs of so many `dates`, or of all."""

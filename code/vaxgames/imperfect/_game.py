@@ -104,7 +104,8 @@ class Game(ImperfectParameters):
         >>> round(game.follow().cost, 4)
         0.1436
         """
-        return Outcome(**self._play(self._checked("strategy", strategy)))
+        kind = "none" if strategy is None else "given"
+        return Outcome(kind=kind, **self._play(self._checked("strategy", strategy)))
 
     def nash(self, start: ArrayLike | None = None) -> Outcome:
         """Find an equilibrium: no date saves more than 1e-12 of the cost of an infection.
@@ -156,7 +157,7 @@ class Game(ImperfectParameters):
             self._default_search, strategy, key=lambda candidate: self._play(candidate)["cost"]
         )
         residual = _planner.residual(chain, strategy) * self.infection_cost
-        optimum = Optimum(**self._play(strategy), residual=residual)
+        optimum = Optimum(kind="optimum", **self._play(strategy), residual=residual)
         allowed = _planner.TOLERANCE * optimum.cost + _nash.TOLERANCE * self.infection_cost
         if not optimum.residual <= allowed:
             raise NotCertified(
@@ -235,6 +236,7 @@ class Game(ImperfectParameters):
         strategy = without_noise(strategy, lambda cleaned: np.abs(cleaned - strategy).max() < 1e-14)
         unit = self.infection_cost
         return Iteration(
+            kind="iteration",
             **self._play(strategy),
             history=unit * history,
             perceived_cost=unit * float(averaged(costs, strategy)),
@@ -277,12 +279,7 @@ class Game(ImperfectParameters):
                 ),
             },
             outcomes={"nash": nash, "optimum": optimum, "none": nobody},
-            axes={
-                "time": "time",
-                "susceptible": "susceptible (share of the population)",
-                "infected": "infected (share of the population)",
-                "vaccinated": "vaccinated (share of the population)",
-            },
+            axes=nash._axes,
             notes=(
                 "The optimum is the best local one found, and the game may have other equilibria.",
             ),
@@ -296,7 +293,7 @@ class Game(ImperfectParameters):
         return _nash.search(self._chain, self._checked("start", start))
 
     def _certified(self, strategy: Array) -> Outcome:
-        outcome = Outcome(**self._play(strategy))
+        outcome = Outcome(kind="nash", **self._play(strategy))
         if not outcome.exploitability <= _nash.TOLERANCE * self.infection_cost:
             raise NotCertified(
                 "no equilibrium found: the best strategy's exploitability is "

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vaxgames._core.compiled import Array
-from vaxgames._core.parameters import Range
-from vaxgames._core.report import Result
+from vaxgames._core.report import BaseOutcome
+from vaxgames._core.times import checked_times
 from vaxgames.imperfect._chain import Chain, epidemic
 from vaxgames.imperfect._parameters import ImperfectParameters
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Outcome(Result):
+class Outcome(BaseOutcome):
     """The result of everybody following one strategy.
 
     Attributes
@@ -53,6 +53,16 @@ class Outcome(Result):
     costs: Array = field(repr=False, compare=False)
     game: ImperfectParameters = field(repr=False, compare=False)
     _chain: Chain = field(repr=False, compare=False)
+
+    @property
+    def policy(self) -> Array:
+        """`strategy`, under the name that every model gives to what ``Game.follow`` takes."""
+        return self.strategy
+
+    @property
+    def _axes(self) -> dict[str, str]:
+        drawn = ("susceptible", "infected", "vaccinated")
+        return {"time": "time"} | {name: f"{name} (share of the population)" for name in drawn}
 
     @property
     def dates(self) -> Array:
@@ -111,8 +121,7 @@ class Outcome(Result):
         )
         if times is None:
             return rows
-        allowed = Range(at_least=0, at_most=game.horizon)
-        at = [allowed.check("times", time) for time in np.ravel(times).tolist()]
+        at = checked_times(times, last=game.horizon)
         return pd.DataFrame(
             {name: np.interp(at, rows.time, rows[name]) for name in rows} | {"time": at}
         )

@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -16,7 +16,7 @@ from vaxgames.measles._picard import Iteration, iterate
 from vaxgames.measles._series import TERMS, Piecewise
 from vaxgames.measles._shooting import equilibrium_uptake
 from vaxgames.measles._steady import TOLERANCE, SteadyState, calibrated_cost, steady_state
-from vaxgames.measles._transition import Transition, follow_uptake
+from vaxgames.measles._transition import Transition, Uptake, follow_uptake
 
 # Of the eager, and of the reluctant.
 Uptakes = tuple[float, float]
@@ -143,7 +143,7 @@ class Game(MeaslesParameters):
                 f"the equilibrium has residual {transition.residual:.1e}, above {TOLERANCE:g}: "
                 "choices turn on differences near rounding; lower the sharpness"
             )
-        return transition
+        return replace(transition, kind="nash")
 
     def follow(self, strategy: Uptakes | Callable[[float], Uptakes] = (0, 0)) -> Transition:
         """Evaluate a given uptake before the mandate.
@@ -169,6 +169,13 @@ class Game(MeaslesParameters):
         >>> game.follow((1, 0)).residual < 1e-6, game.follow((1, 1)).residual < 1e-6
         (True, False)
         """
+        if isinstance(strategy, Uptake) and strategy.mandate_day == self.mandate_day:
+            series = strategy.series  # Reading it once a day would blunt its turns.
+        else:
+            series = self._read_daily(strategy)
+        return follow_uptake(self._model, self.population, *self._ends(), series, 1.0)
+
+    def _read_daily(self, strategy: Uptakes | Callable[[float], Uptakes]) -> Piecewise:
         breaks = np.linspace(0, self.mandate_day, int(np.ceil(self.mandate_day)) + 1)
         days = np.minimum(breaks, self.mandate_day * (1 - 1e-12))
         uptakes = np.array(
@@ -177,9 +184,7 @@ class Game(MeaslesParameters):
         series = np.zeros((len(breaks) - 1, 2, TERMS))
         series[:, :, 0] = uptakes[:-1]
         series[:, :, 1] = np.diff(uptakes, axis=0) / np.diff(breaks)[:, None]
-        return follow_uptake(
-            self._model, self.population, *self._ends(), Piecewise(breaks, series), 1.0
-        )
+        return Piecewise(breaks, series)
 
     def paper_iteration(
         self,
@@ -278,12 +283,6 @@ class Game(MeaslesParameters):
             ),
             "residual": Quantity(nash.residual, "certificate: gap from the best response", "share"),
         }
-        axes = {
-            "time": "days since the announcement",
-            "infected": "infected (persons)",
-            "eager_uptake": "uptake of the eager",
-            "reluctant_uptake": "uptake of the reluctant",
-        }
         notes = []
         if final.prevalence:
             notes.append(
@@ -292,7 +291,9 @@ class Game(MeaslesParameters):
             )
         if nash.total_gain is None:
             notes.append("Without discounting, the gains of all generations have no finite total.")
-        return Report(quantities=quantities, outcomes={"nash": nash}, axes=axes, notes=tuple(notes))
+        return Report(
+            quantities=quantities, outcomes={"nash": nash}, axes=nash._axes, notes=tuple(notes)
+        )
 
     def _ends(self) -> tuple[SteadyState, SteadyState]:
         return self.steady_state(), self.steady_state(mandatory=True)

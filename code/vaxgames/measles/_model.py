@@ -9,6 +9,13 @@ from scipy.special import expit
 from vaxgames._core.compiled import Array, subroutine
 
 YEAR = 365.0
+# The panels of the standard plot.
+AXES = {
+    "time": "days since the announcement",
+    "infected": "infected (persons)",
+    "eager_uptake": "uptake of the eager",
+    "reluctant_uptake": "uptake of the reluctant",
+}
 
 
 class Model(NamedTuple):

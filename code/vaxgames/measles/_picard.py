@@ -18,9 +18,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vaxgames._core.compiled import Array, compiled
-from vaxgames._core.report import Result
+from vaxgames._core.report import BaseOutcome
 from vaxgames.errors import NotCertified, ParameterError
-from vaxgames.measles._model import Model, sigmoid
+from vaxgames.measles._model import AXES, Model, sigmoid
 from vaxgames.measles._steady import I_OLD, I_YOUNG, S_OLD, S_YOUNG, SteadyState
 
 if TYPE_CHECKING:
@@ -30,11 +30,11 @@ if TYPE_CHECKING:
 # on which a processor is several times slower.
 _EXTINCT = 1e-250
 # Steps times iterations: four times what the paper's settings allow, and a few minutes' work.
-_BUDGET = 10**10
+_MAX_TOTAL_STEPS = 10**10
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Iteration(Result):
+class Iteration(BaseOutcome):
     """Where the paper's scheme stopped. It need not have converged.
 
     Attributes
@@ -67,6 +67,10 @@ class Iteration(Result):
     _infected: Array = field(repr=False, compare=False)
     _old_gain: Array = field(repr=False, compare=False)
     _chosen_uptake: Array = field(repr=False, compare=False)
+
+    @property
+    def _axes(self) -> dict[str, str]:
+        return dict(AXES)
 
     def trajectory(self) -> pd.DataFrame:
         """Tabulate the last iterate on the scheme's own grid.
@@ -113,9 +117,9 @@ def iterate(
         )
     # At best, the error shrinks by the relaxation in each iteration.
     likely = min(max_iterations, -math.log(tolerance) / relaxation if tolerance else math.inf)
-    if steps * likely > _BUDGET:
+    if steps * likely > _MAX_TOTAL_STEPS:
         raise ParameterError(
-            f"steps times iterations must be at most {_BUDGET:.0e}, "
+            f"steps times iterations must be at most {_MAX_TOTAL_STEPS:.0e}, "
             f"not about {steps * likely:.1e}: "
             "lower steps or max_iterations, or raise the relaxation"
         )
@@ -131,7 +135,7 @@ def iterate(
     uptake = np.full((before, 2), (voluntary.eager_uptake, voluntary.reluctant_uptake))
 
     errors = array("d")
-    for _ in range(min(max_iterations, _BUDGET // steps)):
+    for _ in range(min(max_iterations, _MAX_TOTAL_STEPS // steps)):
         errors.append(_relax(model, young, old, uptake, step, relaxation, infected, loss))
         if not errors[-1] > tolerance:
             break
@@ -143,6 +147,7 @@ def iterate(
     gain = np.subtract(voluntary.old_loss, loss, out=loss)
     infected *= population
     return Iteration(
+        kind="iteration",
         converged=errors[-1] <= tolerance,
         residual=errors[-1],
         peak_prevalence=float(infected.max()),

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
+from vaxgames._core.budget import Budget
 from vaxgames._core.compiled import Array
 from vaxgames.errors import NotCertified
 from vaxgames.measles._model import Model
@@ -23,9 +24,12 @@ from vaxgames.measles._reduced import EAGER, LOSS, ROWS, STATES, shoot
 from vaxgames.measles._series import MOST_STEPS, TERMS, TOO_MANY_STEPS, Piecewise
 from vaxgames.measles._steady import I_OLD, I_YOUNG, S_OLD, S_YOUNG, SteadyState
 
-# The steps of all shots together, some ten seconds' work,
-# and what it costs in steps to start a shot.
-_BUDGET, _STEPS_TO_START = 10_000_000, 100
+# The steps of all shots together: some ten seconds' work.
+_MAX_STEPS = 10_000_000
+_STEPS_TO_START = 100  # what it costs to start a shot
+_GIVING_UP = (
+    f"no equilibrium within {_MAX_STEPS:,} steps: shorten the notice, or lower the sharpness"
+)
 # Two paths may be blended while their sigmoids' arguments are this close: the error is its square.
 _CLOSE = 1e-4
 # The first two guesses of W(0), as multiples of its steady value, to which long notice keeps it.
@@ -45,17 +49,12 @@ class _Shooter:
     final_loss: float
     tolerance: float
     step_scale: float
-    steps_left: int = _BUDGET
+    budget: Budget
 
     def _run(self, state: Array, day: float, breaks: Array, record: Array) -> tuple[float, int]:
-        if self.steps_left <= 0:
-            raise NotCertified(
-                f"no equilibrium within {_BUDGET:,} steps: shorten the notice, "
-                "or lower the sharpness"
-            )
         settings = (self.typical_loss, self.final_loss, self.tolerance, self.step_scale, MOST_STEPS)
         mismatch, voluntary_steps, steps = shoot(self.model, state, day, *settings, breaks, record)
-        self.steps_left -= steps + _STEPS_TO_START
+        self.budget.spend(steps + _STEPS_TO_START)
         return mismatch, voluntary_steps
 
     def mismatch(self, state: Array, day: float) -> tuple[float, int]:
@@ -105,9 +104,8 @@ def equilibrium_uptake(
     """The uptake of both types from day 0 to the mandate."""
     if model.mandate_day == 0:
         return Piecewise(np.zeros(1), np.empty((0, 2, TERMS)))
-    shooter = _Shooter(
-        model, voluntary.old_loss, mandatory.old_loss, loss_tolerance(model, voluntary), step_scale
-    )
+    tolerance, budget = loss_tolerance(model, voluntary), Budget(_MAX_STEPS, _GIVING_UP)
+    shooter = _Shooter(model, voluntary.old_loss, mandatory.old_loss, tolerance, step_scale, budget)
     totals = voluntary._compartments.sum(axis=0)
     infected = totals[I_YOUNG] + totals[I_OLD]
     start = [totals[S_YOUNG], totals[S_OLD], math.log(infected), totals[I_YOUNG] / infected]

@@ -13,7 +13,6 @@ The residual is the largest gap between u and the smoothed response to W, eq. (1
 from __future__ import annotations
 
 import math
-import reprlib
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -22,10 +21,11 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from vaxgames._core.compiled import Array
-from vaxgames._core.report import Result
-from vaxgames.errors import NotCertified, ParameterError
+from vaxgames._core.report import BaseOutcome
+from vaxgames._core.times import checked_times
+from vaxgames.errors import NotCertified
 from vaxgames.measles._full import COLUMNS, INFECTED, UPTAKE, multiply, run_backwards, run_forwards
-from vaxgames.measles._model import YEAR, Model, choose
+from vaxgames.measles._model import AXES, YEAR, Model, choose
 from vaxgames.measles._series import MOST_STEPS, TERMS, TOO_MANY_STEPS, Piecewise
 from vaxgames.measles._shooting import loss_tolerance
 from vaxgames.measles._steady import SteadyState
@@ -41,8 +41,32 @@ _OLD_GAIN, _ROWS = len(COLUMNS), len(COLUMNS) + len(_GAINS)
 _NO_RISE = 1e-9
 
 
+@dataclass(frozen=True, repr=False, eq=False)
+class Uptake:
+    """The uptakes of the eager and of the reluctant, as a function of the day.
+
+    `series` ends on the day of the mandate, from which both are 1.
+    """
+
+    series: Piecewise
+
+    def __call__(self, day: float) -> tuple[float, float]:
+        days = checked_times(day, name="day")
+        if day >= self.mandate_day:
+            return 1.0, 1.0
+        eager, reluctant = self.series(days)[0].clip(0, 1).tolist()
+        return eager, reluctant
+
+    @property
+    def mandate_day(self) -> float:
+        return float(self.series.breaks[-1])
+
+    def __repr__(self) -> str:
+        return f"Uptake(until day {self.mandate_day:g})"
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Transition(Result):
+class Transition(BaseOutcome):
     """The path from the voluntary steady state, once a mandate is announced on day 0.
 
     A gain is a value less its value in the voluntary steady state, in QALD.
@@ -64,6 +88,8 @@ class Transition(Result):
     horizon
         The last day that `trajectory` can show: past the peak, and at least 15 years after the
         mandate.
+    policy
+        The two uptakes as a function of the day, which ``Game.follow`` takes.
 
     Examples
     --------
@@ -82,6 +108,11 @@ class Transition(Result):
     horizon: float = field(repr=False)
     _path: Piecewise = field(repr=False, compare=False)
     _mandate_day: float = field(repr=False)
+    policy: Uptake = field(repr=False, compare=False)
+
+    @property
+    def _axes(self) -> dict[str, str]:
+        return dict(AXES)
 
     def trajectory(
         self, times: ArrayLike | None = None, *, days: ArrayLike | None = None
@@ -117,14 +148,7 @@ class Transition(Result):
             # The eve of the mandate is there so that a plot shows the jump in uptake as one.
             marks = [self._mandate_day * (1 - 1e-9), self._mandate_day, self.peak_day]
             times = np.union1d(np.linspace(0, end, 2001), marks)
-        try:
-            time = np.array(times, dtype=float).ravel()
-        except (TypeError, ValueError):
-            raise ParameterError(f"{name} must be numbers, not {reprlib.repr(times)}") from None
-        if (outside := time[~((time >= 0) & (time <= self.horizon))]).size:
-            raise ParameterError(
-                f"{name} must be in [0, {math.floor(self.horizon)}], not {outside[0]:g}"
-            )
+        time = checked_times(times, last=self.horizon, name=name)
         values = self._path(time)
         values[:, UPTAKE : UPTAKE + 2] = values[:, UPTAKE : UPTAKE + 2].clip(0, 1)
         return pd.DataFrame(np.column_stack([time, values]), columns=["time", *COLUMNS, *_GAINS])
@@ -170,6 +194,7 @@ def follow_uptake(
         horizon=float(breaks[shown]),
         _path=Piecewise(breaks[: shown + 1].copy(), series),
         _mandate_day=model.mandate_day,
+        policy=Uptake(uptake),
     )
 
 

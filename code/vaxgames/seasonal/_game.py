@@ -1,8 +1,9 @@
 """Vaccination against a disease that returns every season."""
 
 import math
+import reprlib
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -99,8 +100,14 @@ class Game(SeasonalParameters):
         >>> SCENARIOS["fig3"].follow(Strategy(rate=0.2, pulses=[(4.5, 1)])).endemic
         True
         """
-        strategy = Strategy() if strategy is None else strategy
-        return outcome_of(self._model, strategy, "given", disease_free=disease_free)
+        if not isinstance(strategy, Strategy | None):
+            raise ParameterError(
+                f"strategy must be a seasonal.Strategy, not {reprlib.repr(strategy)}"
+            )
+        outcome = outcome_of(
+            self._model, strategy or Strategy(), "given", disease_free=disease_free
+        )
+        return outcome if strategy else replace(outcome, kind="none")
 
     def preventive(self, method: str = "auto") -> Optimum:
         """The cheapest strategy under which a small infection never grows (Definition 4).
@@ -131,13 +138,21 @@ class Game(SeasonalParameters):
                 orbit = outcome_of(model, strategy, "formula", disease_free=True)._free
                 residual = _planner.preventive_residual(orbit)[0]
             if residual <= MAX_PREVENTIVE_RESIDUAL:
-                return Optimum(method="formula", residual=residual, _free=orbit, _given=strategy)
+                return Optimum(
+                    kind="preventive",
+                    method="formula",
+                    residual=residual,
+                    _free=orbit,
+                    _given=strategy,
+                )
         if method != "formula":
             orbit, residual = _planner.preventive(
                 model, 16 * model.fewest_cells, MAX_PREVENTIVE_RESIDUAL
             )
             if residual <= MAX_PREVENTIVE_RESIDUAL:
-                return Optimum(method="numerical", residual=residual, _free=orbit)
+                return Optimum(
+                    kind="preventive", method="numerical", residual=residual, _free=orbit
+                )
         raise NotCertified(f"no certified preventive strategy: the residual is {residual:.2g}")
 
     def threshold(self) -> Optimum:
@@ -162,7 +177,7 @@ class Game(SeasonalParameters):
         for cells in np.unique(np.minimum(first * 4 ** np.arange(4), 1_000_000)):
             orbit, residual = _planner.threshold(self._model, cells)
             if residual <= MAX_THRESHOLD_RESIDUAL:
-                return Optimum(method="numerical", residual=residual, _free=orbit)
+                return Optimum(kind="threshold", method="numerical", residual=residual, _free=orbit)
         raise NotCertified(f"no certified threshold strategy: the residual is {residual:.2g}")
 
     def nash(self, method: str = "auto") -> Outcome:
@@ -193,6 +208,9 @@ class Game(SeasonalParameters):
             raise ParameterError(
                 "risk_ratio must be given, as a number in (0, inf), to compute a Nash strategy"
             )
+        return replace(self._equilibrium(method), kind="nash")
+
+    def _equilibrium(self, method: str) -> Outcome:
         if _use_formula(method, self.conditions().theorem3, "condition (6) or (7)"):
             model, rate, start = self._model, NashRate(self._model), np.array([self._model.start])
             state = np.concatenate(
@@ -268,13 +286,14 @@ class Game(SeasonalParameters):
                 "The Nash strategy's orbit is unstable: "
                 "a population that follows it would not stay on it."
             )
+        axes = preventive._axes
+        if nash is None:  # The planners' orbits are free of disease.
+            del axes["infected"]
         return Report(
             quantities=quantities,
             outcomes={"preventive": preventive, "threshold": threshold}
             | ({"nash": nash} if nash else {}),
-            axes={"time": "time (in the unit of the rates)", "susceptible": "susceptible (share)"}
-            | ({"infected": "infected (share)"} if nash else {})
-            | {"vaccinated": "doses per head this season"},
+            axes=axes,
             notes=tuple(notes),
         )
 

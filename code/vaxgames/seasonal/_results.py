@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-import reprlib
-from collections.abc import Sized
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -14,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from vaxgames._core.compiled import Array
 from vaxgames._core.parameters import Range
-from vaxgames._core.report import Result
+from vaxgames._core.report import BaseOutcome
+from vaxgames._core.times import checked_times
 from vaxgames.errors import NotCertified, ParameterError
 from vaxgames.seasonal._disease_free import DiseaseFree
 from vaxgames.seasonal._kernels import EMPTYING, LOG_I, MASS_OF_A_STEP, S
@@ -32,11 +31,10 @@ MAX_THRESHOLD_RESIDUAL = 1e-7
 _MAX_CELLS = 1_200_000
 _TRACE = 1e-12
 _MAX_OUTBREAK_STEPS = 50_000_000
-_MAX_TIMES = 10_000_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Outcome(Result):
+class Outcome(BaseOutcome):
     """The periodic state of a population that follows one strategy.
 
     Attributes
@@ -110,6 +108,11 @@ class Outcome(Result):
     def strategy(self) -> Strategy:
         """The rate and the pulses, in the form that ``Game.follow`` takes."""
         return self._given or strategy_of(self._free.schedule)
+
+    @property
+    def policy(self) -> Strategy:
+        """`strategy`, under the name that every model gives to what ``Game.follow`` takes."""
+        return self.strategy
 
     @cached_property
     def exploitability(self) -> float | None:
@@ -187,7 +190,7 @@ class Outcome(Result):
             phases = np.unique(np.concatenate([np.linspace(0, 1, 401), pulses, pulses - 1e-12]))
             time = model.times(phases.clip(0))
         else:
-            time = _finite(times)
+            time = checked_times(times, first=-math.inf)
             phases = (time - model.start) / period
             phases = np.where(np.abs(phases - 1) < 1e-12, 1, model.phases(time) + 1e-14)
 
@@ -254,6 +257,15 @@ class Outcome(Result):
         return pd.DataFrame(
             {"time": model.times(phase), "susceptible": s, "infected": np.exp(log_i)}
         )
+
+    @property
+    def _axes(self) -> dict[str, str]:
+        return {
+            "time": "time (in the unit of the rates)",
+            "susceptible": "susceptible (share)",
+            "infected": "infected (share)",
+            "vaccinated": "doses per head this season",
+        }
 
     @property
     def _model(self) -> Model:
@@ -338,17 +350,3 @@ def outcome_of(
     raise NotCertified(
         "the orbit of this strategy did not settle as the time step was made smaller"
     )
-
-
-def _finite(times: ArrayLike) -> Array:
-    if isinstance(times, Sized) and getattr(times, "ndim", 1) > 0 and len(times) > _MAX_TIMES:
-        raise ParameterError(
-            f"times must be a list of at most {_MAX_TIMES:,} numbers, not of {len(times):,}"
-        )
-    try:
-        values = np.atleast_1d(times)
-    except ValueError:  # Lists of uneven length.
-        values = np.empty((0, 0))
-    if values.ndim != 1 or values.dtype.kind not in "fiu" or not np.isfinite(values).all():
-        raise ParameterError(f"times must be a list of finite numbers, not {reprlib.repr(times)}")
-    return values.astype(float)

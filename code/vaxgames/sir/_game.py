@@ -1,6 +1,7 @@
 """The vaccination game in one SIR epidemic."""
 
 import math
+import reprlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,7 @@ from vaxgames.sir._flow import S
 from vaxgames.sir._parameters import SIRParameters
 from vaxgames.sir._paths import AT_THRESHOLD, NO_SCHEDULE, free_risk, path_of, schedule_of
 from vaxgames.sir._policy import Policy
-from vaxgames.sir._results import Optimum, Outcome, outcome_of
+from vaxgames.sir._results import TIME_POWERS, Optimum, Outcome, outcome_of
 from vaxgames.sir._town import Town, simulate
 
 # The certificates, as shares of the cost of an infection.
@@ -101,7 +102,9 @@ class Game(SIRParameters):
         (0.723361, 0.430918)
         """
         if policy is None:
-            return outcome_of(self, NO_SCHEDULE)
+            return outcome_of(self, NO_SCHEDULE, "none")
+        if not isinstance(policy, Policy):
+            raise ParameterError(f"policy must be a sir.Policy, not {reprlib.repr(policy)}")
         schedule = policy._schedule()
         # The rate is c0 + c1 x + c2 x^2 within a stretch,
         # so it is highest at an end or at the vertex.
@@ -113,7 +116,7 @@ class Game(SIRParameters):
                 f"the policy's rate must be in [0, {self.capacity:g}], the capacity, "
                 f"not {highest:g}"
             )
-        return outcome_of(self, schedule * self.gamma ** np.array([1.0, 0, -1, -2, -3]))
+        return outcome_of(self, schedule * self.gamma**TIME_POWERS)
 
     def nash(self) -> Outcome:
         """The equilibrium: Theorems 3 to 5, and Theorem 3.1 of the capacity paper.
@@ -138,7 +141,7 @@ class Game(SIRParameters):
 
         def search() -> Outcome:
             windows = _nash.equilibrium(self._model, self.s0, self.i0)
-            return outcome_of(self, schedule_of(self._model, *windows))
+            return outcome_of(self, schedule_of(self._model, *windows), "nash")
 
         nash = with_bounded_effort(search)
         if not nash.exploitability <= MAX_EXPLOITABILITY * self.infection_cost:
@@ -176,7 +179,8 @@ class Game(SIRParameters):
         if not residual <= min(MAX_RESIDUAL, MAX_RESIDUAL_PER_DOSE * self._model.ratio + 1e-14):
             fault = f"optimum: one dose more or less would gain {residual:.2g} infections"
             raise self._refusal(fault, schedule)
-        return Optimum(**vars(outcome_of(self, schedule)), residual=residual * self.infection_cost)
+        outcome = outcome_of(self, schedule, "optimum")
+        return Optimum(**vars(outcome), residual=residual * self.infection_cost)
 
     def _refusal(self, fault: str, schedule: Array) -> NotCertified:
         """Name the cause if known: with a tiny seed or a vast R0, risks hang on S's last digits."""
@@ -212,7 +216,7 @@ class Game(SIRParameters):
             return [self.nash()]
         found = []
         for windows in _nash.candidates(self._model, self.s0, self.i0, count):
-            outcome = outcome_of(self, schedule_of(self._model, *windows))
+            outcome = outcome_of(self, schedule_of(self._model, *windows), "nash")
             # Discounting can shrink a late temptation below any tolerance, so doing nothing must
             # meet none at all.
             content = windows or outcome.best_response().probability == 0
@@ -331,8 +335,7 @@ class Game(SIRParameters):
         return Report(
             quantities=quantities,
             outcomes={"nash": nash, "optimum": optimum, "none": self.follow()},
-            axes={"time": "time (in the unit of the rates)"}
-            | {name: f"{name} (share)" for name in ("susceptible", "infected", "vaccinated")},
+            axes=nash._axes,
         )
 
 

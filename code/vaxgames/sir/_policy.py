@@ -107,7 +107,7 @@ class Policy:
         """
         from scipy.interpolate import PchipInterpolator
 
-        t, total = finite_list("times", times), finite_list("vaccinated", vaccinated)
+        t, total = _finite_list("times", times), _finite_list("vaccinated", vaccinated)
         if len(t) < 2 or t[0] < 0 or (np.diff(t) <= 0).any():
             raise ParameterError("times must be two or more increasing numbers in [0, inf)")
         if len(total) != len(t) or total[0] < 0 or (np.diff(total) < 0).any():
@@ -177,7 +177,19 @@ class Policy:
         return schedule
 
 
-def finite_list(name: str, values: Any) -> Array:
+def policy_of(schedule: Array) -> Policy:
+    """Undo `Policy._schedule`."""
+    edges = np.append(0.0, np.cumsum(schedule[:, 0])).tolist()
+    rates, pulses = [], []
+    for (start, stop), (_, pulse, *rate) in zip(pairwise(edges), schedule.tolist(), strict=True):
+        if pulse:
+            pulses.append((start, pulse))
+        if any(rate) and stop > start:
+            rates.append((start, stop, *rate))
+    return Policy(tuple(rates), tuple(pulses))
+
+
+def _finite_list(name: str, values: Any) -> Array:
     try:
         array = np.atleast_1d(np.asarray(values, dtype=float))
     except (TypeError, ValueError):

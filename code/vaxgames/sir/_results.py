@@ -12,20 +12,23 @@ from numpy.typing import ArrayLike
 
 from vaxgames._core.compiled import Array
 from vaxgames._core.parameters import Range
-from vaxgames._core.report import Result
-from vaxgames.errors import ParameterError
+from vaxgames._core.report import BaseOutcome, Result
+from vaxgames._core.times import checked_times
 from vaxgames.sir._backward import QUEUE, WAIT, bellman
 from vaxgames.sir._flow import DOSES, HAZARD, LENGTH, PULSE, RATE, TIME, I, Model, S
 from vaxgames.sir._parameters import SIRParameters
 from vaxgames.sir._paths import INDIFFERENCE, carried_back, path_of, risks, social_cost, state_at
-from vaxgames.sir._policy import finite_list
+from vaxgames.sir._policy import Policy, policy_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
+# The solver's unit of time is 1 / gamma. These powers of gamma convert a schedule's columns.
+TIME_POWERS = np.array([1.0, 0, -1, -2, -3])
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Outcome(Result):
+class Outcome(BaseOutcome):
     """The epidemic when everybody follows one policy.
 
     Attributes
@@ -55,6 +58,16 @@ class Outcome(Result):
     exploitability: float
     _game: SIRParameters = field(repr=False, compare=False)
     _schedule: Array = field(repr=False, compare=False)
+
+    @property
+    def policy(self) -> Policy:
+        """The doses that were offered, in the form that ``Game.follow`` takes."""
+        return policy_of(self._schedule / self._game.gamma**TIME_POWERS)
+
+    @property
+    def _axes(self) -> dict[str, str]:
+        shares = {name: f"{name} (share)" for name in ("susceptible", "infected", "vaccinated")}
+        return {"time": "time (in the unit of the rates)"} | shares
 
     def trajectory(self, times: ArrayLike | None = None) -> pd.DataFrame:
         """The epidemic over time. The default times show both sides of each pulse.
@@ -186,9 +199,7 @@ class Outcome(Result):
             path = self._path(np.linspace(0, end, 401))
             rows = np.flatnonzero(path[:, TIME] <= end)
             return path, rows, path[rows, TIME] / gamma
-        time = finite_list("times", times)
-        if time.min() < 0:
-            raise ParameterError(f"times must be in [0, inf), not {time.min():g}")
+        time = checked_times(times)
         # The slack puts a time that was read off a pulse after that pulse, whatever the rounding.
         cuts = time * gamma * (1 + 1e-15)
         path = self._path(np.unique(cuts))
@@ -199,7 +210,7 @@ class Outcome(Result):
         from scipy.integrate import quad
 
         capacity = self._game._model.capacity
-        if math.isinf(capacity):
+        if math.isinf(capacity) or not len(times):
             return (times >= start).astype(float)
         if math.isinf(times.max()):
             return np.ones(len(times))
@@ -315,7 +326,7 @@ def least_excess_cost(model: Model, path: Array) -> Array:
     return bellman(model, path)[0]
 
 
-def outcome_of(game: SIRParameters, schedule: Array) -> Outcome:
+def outcome_of(game: SIRParameters, schedule: Array, kind: str = "given") -> Outcome:
     """Run a schedule, and measure it against the definition of an equilibrium."""
     model = game._model
     path = path_of(model, game.s0, game.i0, schedule)
@@ -328,6 +339,7 @@ def outcome_of(game: SIRParameters, schedule: Array) -> Outcome:
     doses = path[:-1][(path[1:, DOSES] > path[:-1, DOSES]) | (path[:-1, PULSE] > 0)]
     start, stop = (doses[0, TIME], doses[-1, TIME] + doses[-1, LENGTH]) if len(doses) else (0, 0)
     return Outcome(
+        kind=kind,
         start=float(start / game.gamma),
         stop=float(stop / game.gamma),
         vaccinated=float(path[-1, DOSES]),
