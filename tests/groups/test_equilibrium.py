@@ -59,7 +59,11 @@ def test_splitting_a_group_in_two_changes_nothing(game):
 def test_groups_that_never_meet_are_separate_games():
     nash = TWO.replace(contacts=[[4, 0], [0, 3]], horizon=600).nash()
     for group, r0 in zip(TWO.groups, (2, 1.5), strict=True):
-        alone = {key: value for key, value in group.items() if key not in ("name", "size")}
+        alone = {
+            key: value
+            for key, value in group.items()
+            if key in ("s0", "i0", "infection_cost", "vaccine_cost", "capacity")
+        }
         expected = sir.Game(beta=r0 * TWO.gamma, gamma=TWO.gamma, **alone).nash()
         assert nash.groups[group.name].cost == pytest.approx(expected.cost, abs=1e-4)
         assert nash.groups[group.name].vaccinated == pytest.approx(expected.vaccinated, abs=1e-3)

@@ -28,7 +28,7 @@ def vaccine_costs(model: Model, steps: int | None, sought: list[int], coverage: 
 
     def with_costs(ratios: Array) -> Model:
         costs = model.vaccine_cost.copy()
-        costs[sought] = ratios * unit
+        costs[sought] = ratios * unit + model.subsidy[sought]
         return model._replace(vaccine_cost=costs)
 
     def solve(start: Plan, search: Search = FROM_NEAR) -> Plan:
@@ -57,4 +57,4 @@ def vaccine_costs(model: Model, steps: int | None, sought: list[int], coverage: 
     mesh = first_mesh(model, steps)
     nobody = Plan(mesh, np.zeros((len(mesh.times), len(model.size))))
     refined(model, steps, solve(nobody, FROM_AFAR), solve)
-    return ratios * unit
+    return with_costs(ratios).vaccine_cost[sought]

@@ -22,16 +22,17 @@ def exploitability(model: Model, mesh: Mesh, path: Path) -> Array:
     as_the_others = path.doses / np.maximum(path.waiting, 1e-300)
     # Where no susceptible is left there are no others, and nobody to be worse off than the best.
     followed = np.where(path.waiting > 0, as_the_others, np.nan)
+    borne = path.cost - model.subsidy * (mesh.discount @ path.doses)
     gaps = np.empty(len(model.size))
     for i in range(len(gaps)):
         steps = _transitions(model, mesh, path.force[:, :, i].copy(), model.infection_cost[i])
         usual, best = (
-            _values(model, mesh, steps, model.vaccine_cost[i], if_queuing[:, i].copy(), served)
+            _values(model, mesh, steps, i, if_queuing[:, i].copy(), served)
             for served in (followed[:, i].copy(), np.full(len(supply), np.nan))
         )
         # The members' expected costs must add up to the group's, or the chain is not this game's.
         start = path.arrived[0, i]
-        gaps[i] = (usual - best)[start > 0].max() + abs(start @ usual - path.cost[i])
+        gaps[i] = (usual - best)[start > 0].max() + abs(start @ usual - borne[i])
     return gaps
 
 
@@ -62,9 +63,10 @@ def _transitions(model: Model, mesh: Mesh, force: Array, infection_cost: float) 
 
 @compiled
 def _values(
-    model: Model, mesh: Mesh, steps: Array, vaccine_cost: float, if_queuing: Array, served: Array
+    model: Model, mesh: Mesh, steps: Array, group: int, if_queuing: Array, served: Array
 ) -> Array:
     """Each state's expected cost from time 0, if `served` with these chances; at NaN, at best."""
+    failure, price = model.failure_rate[group], model.vaccine_cost[group] - model.subsidy[group]
     value, later = np.zeros(STATES), np.zeros(STATES)
     for k in range(len(steps), -1, -1):
         if k < len(steps):
@@ -73,8 +75,8 @@ def _values(
                 value[source] = steps[k, _COST, source]
                 for target in range(STATES):
                     value[source] += steps[k, target, source] * later[target]
-        dosed = (1 - model.failure_rate) * value[V] + model.failure_rate * value[F]
-        dosed += mesh.newly_waned[k] * (value[S] - dosed) + mesh.discount[k] * vaccine_cost
+        dosed = (1 - failure) * value[V] + failure * value[F]
+        dosed += mesh.newly_waned[k] * (value[S] - dosed) + mesh.discount[k] * price
         chance = served[k]
         if np.isnan(chance):
             chance = if_queuing[k] if dosed < value[S] else 0.0

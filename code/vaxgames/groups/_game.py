@@ -36,6 +36,7 @@ class Game(GroupsParameters):
         The rates of recovery, and of becoming infectious (by default at once).
     r0
         The spectral radius of beta times `contacts` over `gamma`, which sets the mean of beta.
+        It holds where everybody is susceptible, with a `susceptibility` of 1.
     contacts
         Row i holds the contacts of one member of group i with each group: a list, an array, a
         DataFrame or a file's name. Labels are matched to the groups' names. Or a dict of `file`,
@@ -51,7 +52,7 @@ class Game(GroupsParameters):
         like 0-19 or 60+, and the weights by which finer bands of contacts merge into them.
     failure_rate, leak
         The share of doses that fail unnoticed, and the share of the risk that the others let
-        through.
+        through. A group may have its own `failure_rate`.
     waning, immunity_loss
         The rates at which a dose wears off, and at which the recovered become susceptible.
     discount
@@ -70,6 +71,30 @@ class Game(GroupsParameters):
     >>> game.nash().groups["young"].vaccinated > game.nash().groups["old"].vaccinated
     True
     """
+
+    def replace(self, **changes: Any) -> Self:
+        """Change some parameters.
+
+        Parameters
+        ----------
+        **changes
+            New values, by name. Those in `each_group` join the ones that it has, and None takes
+            one out.
+
+        Returns
+        -------
+        Game
+            A validated copy.
+
+        Examples
+        --------
+        >>> from vaxgames.groups import SCENARIOS
+        >>> SCENARIOS["two-groups"].replace(each_group={"subsidy": 0.1}).groups[1].subsidy
+        0.1
+        """
+        if self.each_group and isinstance(changes.get("each_group"), Mapping):
+            changes["each_group"] = {**self.each_group, **changes["each_group"]}
+        return super().replace(**changes)
 
     def replace_group(self, name: str, /, **changes: Any) -> Self:
         """Change one group.
@@ -307,6 +332,9 @@ class Game(GroupsParameters):
             ),
             "price_of_anarchy": Quantity(
                 cost_ratio(nash.cost, optimum.cost), "equilibrium cost over optimal cost"
+            ),
+            "nash.subsidies": Quantity(
+                nash.subsidies, "subsidies paid out", "cost per head of the population"
             ),
         }
         return Report(

@@ -26,7 +26,8 @@ STAGE_WEIGHTS = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
 class Model(NamedTuple):
     """A game's numbers. Arrays have one value for each group, and `size` adds up to 1.
 
-    `transmission` is the mean of beta times the contacts. `latent_rate` is 0 with no latent stage.
+    `transmission` is the mean of beta times the contacts, each row times its group's
+    susceptibility. `latent_rate` is 0 with no latent stage.
     """
 
     transmission: Array
@@ -35,11 +36,12 @@ class Model(NamedTuple):
     i0: Array
     infection_cost: Array
     vaccine_cost: Array
+    subsidy: Array
+    failure_rate: Array
     capacity: Array
     horizon: float
     gamma: float
     latent_rate: float
-    failure_rate: float
     leak: float
     waning: float
     immunity_loss: float
@@ -47,6 +49,11 @@ class Model(NamedTuple):
     amplitude: float
     period: float
     peak: float
+
+    @property
+    def price(self) -> Array:
+        """What a dose costs its taker. It is negative where the subsidy exceeds the cost."""
+        return self.vaccine_cost - self.subsidy
 
     @property
     def fastest_rate(self) -> float:

@@ -37,13 +37,13 @@ _SWEEPS_OF_A_CERTIFICATE = 20
 class Choices:
     """What people gain by a dose on one mesh, as a function of how they all queue.
 
-    Gains are in units of a group's `stakes`: a dose's cost, unless that is next to none.
+    Gains are in units of a group's `stakes`: a dose's price, unless that is next to none.
     """
 
     def __init__(self, model: Model, mesh: Mesh, effort: Effort) -> None:
         self.model, self.mesh, self.effort = model, mesh, effort
         self.supply, self.path = full_supply(model, mesh), empty_path(model, mesh)
-        self.stakes = np.maximum(model.vaccine_cost, _LEAST_STAKES * model.infection_cost)
+        self.stakes = np.maximum(abs(model.price), _LEAST_STAKES * model.infection_cost)
         # A narrow cell holds few doses, so its share must move further to the same effect.
         self.pace = np.repeat(mesh.widths.max() / mesh.widths, len(model.size))
 
@@ -74,12 +74,14 @@ def candidates(model: Model, steps: int | None) -> Iterator[Plan]:
         queue = proximal.solve(problem_on(start.mesh), start.queue.ravel(), *search)
         return Plan(start.mesh, queue.reshape(start.queue.shape))
 
-    if all(model.vaccine_cost) and (plan := _windows.candidate(model, steps)):
+    plan = _windows.candidate(model, steps) if all(model.price > 0) else None
+    if plan:
         # On an even mesh a window ends within a cell, whose share is still to be found.
         yield solve(plan) if steps else plan
     mesh = first_mesh(model, steps)
     # A free dose pays however small the risk, which a search from 0 would stop noticing.
-    start = np.outer(np.ones(len(mesh.times)), (model.vaccine_cost == 0) & (model.leak < 1))
+    eager = (model.price < 0) | ((model.price == 0) & (model.leak < 1))
+    start = np.outer(np.ones(len(mesh.times)), eager)
     mesh, queue = refined(model, steps, solve(Plan(mesh, start), FROM_AFAR), solve)
     further = proximal.iterates(problem_on(mesh), queue.ravel(), FROM_NEAR.tau)
     for x, _ in further:

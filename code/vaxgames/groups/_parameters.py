@@ -41,6 +41,13 @@ class Group(Table):
         What a member pays for an infection and for a dose, in one unit of cost for all groups.
     capacity
         The most doses per head of the group and unit of time.
+    subsidy
+        Paid to whoever takes a dose, who then weighs ``vaccine_cost - subsidy``. It is a transfer,
+        so the planner and every reported cost count all of `vaccine_cost`. It may exceed that.
+    failure_rate
+        The share of this group's doses that fail. By default, the game's.
+    susceptibility
+        A factor on this group's force of infection. The game's `r0` is that at a factor of 1.
 
     Examples
     --------
@@ -58,6 +65,16 @@ class Group(Table):
     vaccine_cost: float = number("cost of a dose", at_least=0, at_most=1e100)
     capacity: float = number(
         "most doses per head of the group and unit time", at_least=0, at_most=1e100
+    )
+    subsidy: float = number("paid to whoever takes a dose", at_least=0, at_most=1e100, default=0.0)
+    failure_rate: float | None = number(
+        "share of the group's doses that fail, in place of the game's",
+        at_least=0,
+        at_most=1,
+        default=None,
+    )
+    susceptibility: float = number(
+        "factor on the group's force of infection", at_least=0, at_most=1000, default=1.0
     )
 
     def __post_init__(self) -> None:
@@ -108,7 +125,7 @@ class GroupsParameters(Parameters):
     )
     groups: Sequence[Any] = structured(
         f"1 to {MOST_GROUPS} tables of name, size, s0, i0, infection_cost, "
-        "vaccine_cost and capacity",
+        "vaccine_cost, capacity, subsidy, failure_rate and susceptibility",
         parts=keys(Group),
     )
     each_group: Any = structured(
@@ -164,7 +181,8 @@ class GroupsParameters(Parameters):
         population, sizes = None, [dict[str, float]()] * len(own)
         if self.population is not None:
             source = population_source(self.population)
-            with blaming("population", files := source.files):
+            files = source.files
+            with blaming("population", files):
                 population = read_population(source, names)
                 places = names.places([label for label, _ in population])
             sizes = [{"size": size} for size in summed(population, places, len(own))]
@@ -229,6 +247,9 @@ class GroupsParameters(Parameters):
     def _column(self, key: str) -> Any:
         return np.array([group[key] for group in self.groups])
 
+    def _failure_rate(self, group: Group) -> float:
+        return self.failure_rate if group.failure_rate is None else group.failure_rate
+
     @cached_property
     def _model(self) -> Model:
         contacts = np.array(self.contacts)
@@ -239,14 +260,17 @@ class GroupsParameters(Parameters):
                 "contacts must let an infection come back to some group, or r0 has no meaning"
             )
         season = self.season or Season(amplitude=0, period=1)
-        shared = ("horizon", "gamma", "failure_rate", "leak", "waning", "immunity_loss", "discount")
+        shared = ("horizon", "gamma", "leak", "waning", "immunity_loss", "discount")
+        own = ("s0", "i0", "infection_cost", "vaccine_cost", "subsidy")
+        felt = self._column("susceptibility")[:, None]
         return Model(
-            transmission=contacts * (self.r0 * self.gamma / radius),
+            transmission=felt * contacts * (self.r0 * self.gamma / radius),
             size=self._column("size") / self._column("size").sum(),
             latent_rate=self.latent_rate or 0.0,
             # No capacity at all would make the chance of being served 0 over 0.
             capacity=np.maximum(self._column("capacity"), 1e-100),
-            **{key: self._column(key) for key in ("s0", "i0", "infection_cost", "vaccine_cost")},
+            **{key: self._column(key) for key in own},
+            failure_rate=np.array([self._failure_rate(group) for group in self.groups]),
             **{key: getattr(self, key) for key in shared},
             **season,
         )

@@ -35,6 +35,8 @@ class GroupOutcome(Result):
         Discounted cost of its infections and doses, per member who is susceptible at the start.
     vaccinated, infected
         Doses and new infections, per head of the group. Each can pass 1 if protection is lost.
+    subsidies
+        What is paid out for its doses, per head of the group. It is not discounted.
     start, stop
         The times of its first and last doses; both 0 with no vaccination.
     exploitability
@@ -50,6 +52,7 @@ class GroupOutcome(Result):
     cost: float
     vaccinated: float
     infected: float
+    subsidies: float
     start: float
     stop: float
     exploitability: float
@@ -65,6 +68,9 @@ class Outcome(Result):
         Total discounted cost, per initial susceptible.
     vaccinated, infected
         Doses and new infections, per head of the whole population.
+    subsidies
+        What is paid out, per head of the whole population. It is not discounted, and as a transfer
+        it neither raises nor lowers `cost`.
     exploitability
         The largest among the groups, in the unit of cost. It is 0 at an equilibrium.
     groups
@@ -82,6 +88,7 @@ class Outcome(Result):
     cost: float
     vaccinated: float
     infected: float
+    subsidies: float
     exploitability: float
     groups: Mapping[str, GroupOutcome] = field(repr=False, hash=False)
     policy: Policy = field(repr=False, compare=False)
@@ -149,6 +156,7 @@ def outcome_of(game: GroupsParameters, mesh: Mesh, path: Path) -> Outcome:
     model, columns = game._model, _columns(mesh, path)
     gaps, edges = exploitability(model, mesh, path), cell_edges(mesh.times)
     vaccinated, infected = columns["vaccinated"][-1], columns["infections"][-1]
+    subsidies = model.subsidy * vaccinated
     groups = {}
     for i, name in enumerate(game.names):
         given = np.cumsum(path.doses[:, i])
@@ -158,6 +166,7 @@ def outcome_of(game: GroupsParameters, mesh: Mesh, path: Path) -> Outcome:
             cost=float(path.cost[i] / model.s0[i]),
             vaccinated=float(vaccinated[i]),
             infected=float(infected[i]),
+            subsidies=float(subsidies[i]),
             start=float(start),
             stop=float(stop),
             exploitability=float(gaps[i]),
@@ -166,6 +175,7 @@ def outcome_of(game: GroupsParameters, mesh: Mesh, path: Path) -> Outcome:
         cost=float(model.size @ path.cost / (model.size @ model.s0)),
         vaccinated=float(model.size @ vaccinated),
         infected=float(model.size @ infected),
+        subsidies=float(model.size @ subsidies),
         exploitability=float(gaps.max()),
         groups=groups,
         policy=policy_of(game, mesh, path.doses),

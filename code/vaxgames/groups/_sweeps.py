@@ -2,7 +2,7 @@
 
 For group i, with all shares per head of that group, u the doses, f the failure rate and w waning::
 
-    force = beta(t) sum_j contacts_ij I_j
+    force = susceptibility beta(t) sum_j contacts_ij I_j
     S' = -force S - u + w (V + F) + immunity_loss R
     V' = (1 - f) u - leak force V - w V            protected
     F' = f u - force F - w F                       a failed dose; its taker does not know
@@ -45,7 +45,7 @@ class Path(NamedTuple):
     infections
         New infections in each step.
     cost
-        Each group's discounted cost, per head.
+        Each group's discounted cost, per head. A subsidy is a transfer, and is no part of it.
     """
 
     arrived: Array
@@ -99,8 +99,8 @@ def forward(model: Model, mesh: Mesh, queue: Array, supply: Array, path: Path) -
             given[k, i] = queue[k, i] * min(waiting[k, i], supply[k, i])
             lasting = given[k, i] * (1 - mesh.newly_waned[k])
             state[i, S] = waiting[k, i] - lasting
-            state[i, V] = state[i, V] * (1 - waned) + (1 - model.failure_rate) * lasting
-            state[i, F] = state[i, F] * (1 - waned) + model.failure_rate * lasting
+            state[i, V] = state[i, V] * (1 - waned) + (1 - model.failure_rate[i]) * lasting
+            state[i, F] = state[i, F] * (1 - waned) + model.failure_rate[i] * lasting
             state[i, R] *= 1 - lost
             cost[i] += mesh.discount[k] * model.vaccine_cost[i] * given[k, i]
             for m in range(STATES):
@@ -144,20 +144,25 @@ def backward(
 
     A state's value is the cost to come of one person in it, who queues as the others do. For the
     `planner` it is the cost to everyone: it adds the infections that the person causes, and
-    leaves out a dose that the person would only take from someone else in the queue.
+    leaves out the subsidy, and a dose that the person would only take from someone else.
     """
     groups, steps = len(model.size), len(mesh.times) - 1
     stages, leak, size, transmission = path.stages, model.leak, model.size, model.transmission
     infected = E if model.latent_rate else I
+    price = model.vaccine_cost.copy()
+    if not planner:
+        for i in range(groups):
+            price[i] -= model.subsidy[i]
     gain, caused = np.empty((steps + 1, groups)), np.zeros(groups)
     value, later = np.zeros((groups, STATES)), np.zeros((groups, STATES))
     stage, slope = np.zeros((groups, STATES)), np.zeros((groups, STATES))
     for k in range(steps, -1, -1):
-        waned, lost, failure = mesh.waned[k], mesh.lost[k], model.failure_rate
+        waned, lost = mesh.waned[k], mesh.lost[k]
         for i in range(groups):
+            failure = model.failure_rate[i]
             dosed = (1 - failure) * value[i, V] + failure * value[i, F]
             saving = (1 - mesh.newly_waned[k]) * (value[i, S] - dosed)
-            saving -= mesh.discount[k] * model.vaccine_cost[i]
+            saving -= mesh.discount[k] * price[i]
             gain[k, i] = saving / mesh.discount[k]
             served = 1.0
             if path.waiting[k, i] > supply[k, i]:

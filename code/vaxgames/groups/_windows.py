@@ -2,7 +2,7 @@
 
 If nothing is discounted and nobody becomes susceptible again, the windows start at 0 (as in Theorem
 3 of Laguzet and Turinici 2015). Otherwise people may wait. The unknowns x are each window's length
-and its start. Each has a margin m(x), from the logarithm of a dose's benefit over its cost: for a
+and its start. Each has a margin m(x), from the logarithm of a dose's benefit over its price: for a
 length, that at the window's stop, and for a start, that at the stop less that at the start::
 
     x >= 0,    m(x) <= 0,    and one of the two is 0
@@ -21,19 +21,19 @@ from vaxgames.groups._refinement import Plan, even_times, first_mesh, graded
 from vaxgames.groups._sweeps import backward, empty_path, forward, full_supply
 
 # Rounds of fictitious play, and the share that must then queue for a window to be open.
-_ROUNDS_OF_PLAY, _OPEN = 12, 0.3
-# A window's own scale is the time that it takes to vaccinate this share of its group.
-_GOOD_PART = 0.3
+_ROUNDS_OF_PLAY, _LEAST_QUEUING = 12, 0.3
+# A window's unit of length is the time that it takes to vaccinate this share of its group.
+_SHARE_SERVED_IN_A_UNIT = 0.3
 # The margins' error at which a search ends, and its most steps: on the first mesh, and a fine one.
-_ROUGH, _FINE = (1e-3, 60), (1e-6, 10)
+_ROUGH_LIMITS, _FINE_LIMITS = (1e-3, 60), (1e-6, 10)
 # A mesh is graded anew, so many times, while an end moves by more than this share of a step.
-_MOST_MESHES, _AT_REST = 4, 1 / 30
-_DIFFERENCE = 1e-6
+_MOST_MESHES, _SHIFT_TOLERANCE = 4, 1 / 30
+_DIFFERENCE_STEP = 1e-6
 # A step fails if the margins' change that was not foreseen is this share of their error.
-_BAD_MISS = 0.7
-_GROWTH, _SHRINKAGE = 4, 4
+_MOST_UNFORESEEN = 0.7
+_TAU_GROWTH, _TAU_SHRINKAGE = 4, 4
 # Per head of a group. The certificate alone would let pass windows that lack a short campaign.
-_MISPLACED_DOSES = 5e-4
+_MOST_MISPLACED_DOSES = 5e-4
 
 
 class _Margins:
@@ -44,7 +44,7 @@ class _Margins:
         self.supply, self.path = full_supply(model, mesh), empty_path(model, mesh)
         self.may_wait = bool(model.discount or model.waning or model.immunity_loss)
         self.step = np.diff(mesh.times).max()
-        self.units = np.minimum(_GOOD_PART / model.capacity, model.horizon / 4)
+        self.units = np.minimum(_SHARE_SERVED_IN_A_UNIT / model.capacity, model.horizon / 4)
 
     def queue(self, x: Array) -> Array:
         lengths, starts = x.reshape(2, -1)
@@ -73,7 +73,7 @@ class _Margins:
 
     def _at(self, times: Array, gains: Array) -> Array:
         found = [np.interp(t, self.mesh.times, x) for t, x in zip(times, gains.T, strict=True)]
-        return np.log(np.maximum(1 + found / self.model.vaccine_cost, 1e-12))
+        return np.log(np.maximum(1 + found / self.model.price, 1e-12))
 
     def ends(self, x: Array) -> Array:
         """When each open window starts and stops, and when its group runs out of susceptibles."""
@@ -84,26 +84,26 @@ class _Margins:
 
 def candidate(model: Model, steps: int | None) -> Plan | None:
     margins = _Margins(model, first_mesh(model, steps))
-    start = _played(margins) if margins.may_wait else np.zeros(2 * len(model.size))
-    search = _Search(start, np.tile(margins.units, 2), model.horizon)
-    if not search.advance(margins, *_ROUGH):
+    start = _fictitious_play(margins) if margins.may_wait else np.zeros(2 * len(model.size))
+    search = _Broyden(start, np.tile(margins.units, 2), model.horizon)
+    if not search.advance(margins, *_ROUGH_LIMITS):
         return None
     even, centres = even_times(model, steps), np.full(3 * len(model.size), np.inf)
     for _ in range(_MOST_MESHES):
         ends = margins.ends(search.x)
-        if np.abs(ends - centres).max() < _AT_REST * even[1]:
+        if np.abs(ends - centres).max() < _SHIFT_TOLERANCE * even[1]:
             break
         centres, times = ends, even if steps else graded(even, ends[ends > 0])
         margins = _Margins(model, mesh_on(model, times))
-        search.advance(margins, *_FINE)
+        search.advance(margins, *_FINE_LIMITS)
     queue = margins.queue(search.x)
     forward(model, margins.mesh, queue, margins.supply, margins.path)
     possible = np.minimum(margins.supply, margins.path.waiting)
     misplaced = (possible * abs((margins.gains(queue) > 0) - queue)).sum(axis=0)
-    return Plan(margins.mesh, queue) if steps or misplaced.max() <= _MISPLACED_DOSES else None
+    return Plan(margins.mesh, queue) if steps or misplaced.max() <= _MOST_MISPLACED_DOSES else None
 
 
-def _played(margins: _Margins) -> Array:
+def _fictitious_play(margins: _Margins) -> Array:
     """Windows after fictitious play, with the usual weights 2 / (n + 2) on the best responses."""
     queue, (times, widths, *_) = 0 * margins.supply, margins.mesh
     for n in range(_ROUNDS_OF_PLAY):
@@ -111,11 +111,13 @@ def _played(margins: _Margins) -> Array:
         gains = margins.gains(queue)
         queue += 2 / (n + 2) * ((gains > 0) - queue)
     most = queue.max(axis=0)
-    starts = np.where(most > _OPEN, (queue >= most / 2).argmax(axis=0), gains.argmax(axis=0))
-    return np.append(widths @ queue * (most > _OPEN), times[starts])
+    starts = np.where(
+        most > _LEAST_QUEUING, (queue >= most / 2).argmax(axis=0), gains.argmax(axis=0)
+    )
+    return np.append(widths @ queue * (most > _LEAST_QUEUING), times[starts])
 
 
-class _Search:
+class _Broyden:
     """x so far, with the Jacobian and the tau that it carries from mesh to mesh."""
 
     def __init__(self, x: Array, units: Array, horizon: float) -> None:
@@ -125,36 +127,38 @@ class _Search:
     def advance(self, margins: _Margins, tolerance: float, most_steps: int) -> bool:
         values = margins(self.x)
         for _ in range(most_steps):
-            if (error := self._error(self.x, values)) <= tolerance:
+            error = self._error(self.x, values)
+            if error <= tolerance:
                 return True
             # An unknown that is held at 0 needs no column.
             live, is_fresh = (self.x > 0) | (values > 0), not self.known.any()
             for k in np.flatnonzero(live & ~self.known):
-                nudge = _DIFFERENCE * self.units * (np.arange(len(live)) == k)
+                nudge = _DIFFERENCE_STEP * self.units * (np.arange(len(live)) == k)
                 self.jacobian[:, k] = (margins(self.x + nudge) - values) / nudge[k]
             self.known |= live
             damped, x = np.diag(1 / (self.tau * self.units)) - self.jacobian, self.x.copy()
-            x[live] += _bounded(damped[np.ix_(live, live)], values[live], -x[live])
-            found = margins(x := np.minimum(x, self.horizon))
+            x[live] += _murty_pivoting(damped[np.ix_(live, live)], values[live], -x[live])
+            x = np.minimum(x, self.horizon)
+            found = margins(x)
             step = x - self.x
             unforeseen = found - values - self.jacobian @ step
             miss = np.linalg.norm(unforeseen[(x > 0) | (found > 0)]) / error
-            if miss > _BAD_MISS and self._error(x, found) > _BAD_MISS * error:
-                self.tau /= _SHRINKAGE
+            if miss > _MOST_UNFORESEEN and self._error(x, found) > _MOST_UNFORESEEN * error:
+                self.tau /= _TAU_SHRINKAGE
                 self.known &= is_fresh
                 continue
             self.x, values = x, found
-            self.tau *= _GROWTH
+            self.tau *= _TAU_GROWTH
             weights = step / self.units**2
             self.jacobian += np.outer(unforeseen, weights) / max(float(weights @ step), 1e-300)
-            self.known &= miss < _BAD_MISS
+            self.known &= miss < _MOST_UNFORESEEN
         return False
 
     def _error(self, x: Array, values: Array) -> float:
         return float(np.linalg.norm(np.maximum(values, -x / self.units)))
 
 
-def _bounded(matrix: Array, target: Array, least: Array) -> Array:
+def _murty_pivoting(matrix: Array, target: Array, least: Array) -> Array:
     """The x >= `least` with ``matrix @ x >= target``, each row tight in one: Murty's pivoting."""
     free = (least < 0) | (target > 0)
     for _ in range(3 * len(least) + 3):
