@@ -47,14 +47,15 @@ def pytest_collect_file(file_path, parent):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
-    """Fail a cell that writes to standard error, or a page with other numbers than the paper's, as a build does."""
+    """Fail as a build does: on standard error, on what a reader would only be told, and on other parameters."""
     result = yield
     if isinstance(item, IPyNbCell):
         # This loads NumPy, which must not happen before the number of threads is set.
-        from vaxgames.pages.parameters import RERUN_KEY
+        from vaxgames.pages.reader import FAILURE_KEY, RERUN_KEY
 
         outputs = item.test_outputs or []
         errors = "".join(output["text"] for output in outputs if output.get("name") == "stderr")
+        errors += "".join(output.get("metadata", {}).get(FAILURE_KEY, "") for output in outputs)
         assert not errors, errors
         changed = [name for output in outputs for name in output.get("metadata", {}).get(RERUN_KEY, [])]
         assert not (changed and isinstance(item.parent, MystNotebook)), f"these are not the paper's: {changed}"

@@ -1,9 +1,10 @@
 """Format and lint the code in the book's pages: python -m scripts.page_code [--check] [PAGE...]
 
-Beyond ruff's rules, no cell is longer than a screen, and a reader can follow the visible cells without the folded ones.
+Beyond ruff's rules, it holds a page to those of the guide's page on contributing.
 """
 
 import argparse
+import ast
 import builtins
 import re
 import subprocess
@@ -18,10 +19,11 @@ import nbformat
 from IPython.core.inputtransformer2 import TransformerManager
 from nbformat import NotebookNode
 
+from vaxgames._sphinx.cells import EXERCISES, QUOTED_NUMBER, by_section, caption_of, is_check, is_folded, tags_of
+
 ROOT = Path(__file__).resolve().parents[1]
 PAGE_WIDTH = 88
 LONGEST_CELL = 60
-FOLDED = {"hide-input", "hide-cell", "remove-input", "remove-cell"}
 # A page imports where its story needs to, labels with any character, and zips its data with spare colours.
 RELAXED = ("B905", "C408", "E402", "E501", "RUF001", "RUF003")
 
@@ -29,10 +31,6 @@ RELAXED = ("B905", "C408", "E402", "E501", "RUF001", "RUF003")
 def ruff(*arguments: str) -> int:
     command = [sys.executable, "-m", "ruff", *arguments, "--quiet", "--no-cache", f"--config={ROOT / 'pyproject.toml'}"]
     return subprocess.run(command, cwd=ROOT).returncode
-
-
-def is_folded(cell: NotebookNode) -> bool:
-    return bool(FOLDED & set(cell.metadata.get("tags", [])))
 
 
 def names_in(source: str) -> tuple[set[str], set[str]]:
@@ -47,23 +45,66 @@ def names_in(source: str) -> tuple[set[str], set[str]]:
     return bound, read
 
 
-def faults(cells: list[NotebookNode]) -> Iterator[str]:
-    """What keeps a reader from following a page's code cells."""
-    seen = {*dir(builtins), "display", "get_ipython"}
-    for cell in cells:
-        lines = cell.source.splitlines()
-        where = f"the cell that opens with `{next(iter(lines), '')}`"
-        if len(lines) > LONGEST_CELL:
-            yield f"{where} has {len(lines)} lines, over {LONGEST_CELL}"
+def glued_in(source: str) -> set[str] | None:
+    """The names that a cell glues, or None if some are made up as it runs."""
+    tree = ast.parse(TransformerManager().transform_cell(source))
+    calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call) and ast.unparse(node.func) == "pages.glue"]
+    names = [keyword.arg for call in calls for keyword in call.keywords]
+    return None if None in names else set(map(str, names))
+
+
+def faults_of_cell(cell: NotebookNode, in_exercises: bool) -> Iterator[str]:
+    length = len(cell.source.splitlines())
+    if length > LONGEST_CELL:
+        yield f"has {length} lines, over {LONGEST_CELL}"
+    is_solution = in_exercises and "hide-cell" in tags_of(cell)
+    if is_folded(cell) and not in_exercises and re.search(r"^(import|from) ", cell.source, re.MULTILINE):
+        yield "is folded, but imports"
+    if in_exercises and not (is_solution or "remove-cell" in tags_of(cell)):
+        yield "is among the exercises, and so must be tagged hide-cell or remove-cell"
+    if re.search(r"pages\.(in_force|is_rerun|quote)\(", cell.source):
+        yield "makes a call that is kept only for older notebooks"
+    if "pages.claim(" in cell.source and not is_check(cell):
+        yield "has a claim, and so must be tagged remove-input or remove-cell"
+    if "pages.glue(" in cell.source and (is_solution or not is_folded(cell)):
+        yield "is code for the reader, but glues"
+    if is_check(cell) and (caption_of(cell) or re.search(r"plt\.|pages\.(table|checks|show_parameters)", cell.source)):
+        yield "checks the text, and so must show no figure or table"
+    if cell.source.count("pages.glue(") > 1 and not in_exercises:
+        yield "glues more than once"
+    glued = glued_in(cell.source)
+    if glued is not None and (late := set(QUOTED_NUMBER.findall(caption_of(cell))) - glued):
+        yield f"has a caption that quotes {', '.join(sorted(late))}, which it does not glue"
+
+
+def faults(notebook: NotebookNode) -> Iterator[str]:
+    """What keeps a reader from following a page's code cells, or from changing them."""
+    visible, of_checks = {*dir(builtins), "display", "get_ipython"}, set[str]()
+    of_solutions, past_exercises = set[str](), False
+    for section, cell in by_section(notebook):
+        in_exercises = section == EXERCISES
+        past_exercises |= in_exercises
+        if cell.cell_type != "code":
+            continue
+        opening = cell.source.partition("\n")[0]
+        where = f"the cell that opens with `{opening}`"
+        yield from (f"{where} {fault}" for fault in faults_of_cell(cell, in_exercises))
+        if past_exercises and not in_exercises:
+            yield f"{where} comes after the exercises"
         bound, read = names_in(cell.source)
-        if is_folded(cell):
-            # Importing a module again changes nothing, but any other binding may.
-            imports = "\n".join(re.findall(r"^(?:import .*|from \S+ import (?:\([^)]*\)|.*))", cell.source, re.M))
-            seen -= bound - names_in(imports)[0]
-        else:
-            seen |= bound
-            if unseen := read - seen:
+        if in_exercises and "hide-cell" in tags_of(cell):
+            of_solutions |= bound
+            if unseen := read - visible - of_solutions:
+                yield f"{where} is a solution, but takes {', '.join(sorted(unseen))} from a folded cell"
+        elif not is_folded(cell):
+            visible |= bound
+            if unseen := read - visible:
                 yield f"{where} is visible, but takes {', '.join(sorted(unseen))} from a folded cell or a later one"
+        else:
+            visible -= bound
+            if not (is_check(cell) or in_exercises) and (unsure := read & of_checks - bound):
+                yield f"{where} takes {', '.join(sorted(unsure))} from a check, which may fail for a reader"
+        of_checks = of_checks | bound if is_check(cell) else of_checks - bound
 
 
 def main() -> int:
@@ -87,8 +128,9 @@ def main() -> int:
                 failed = 1
             elif text != original:
                 page.write_text(text, encoding="utf-8")
-            cells = [cell for cell in nbformat.read(copy, as_version=4).cells if cell.cell_type == "code"]
-            for fault in faults(cells):
+            formatted = nbformat.read(copy, as_version=4)
+            cells = [cell for cell in formatted.cells if cell.cell_type == "code"]
+            for fault in faults(formatted):
                 print(f"{page}: {fault}")
                 failed = 1
             if not args.check:

@@ -16,6 +16,7 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 from PIL import Image
 
+from vaxgames._sphinx import cells
 from vaxgames.pages.executed import failures, outputs
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -41,10 +42,23 @@ def parameters_cell(notebook: NotebookNode) -> NotebookNode:
     return cell
 
 
+def as_a_readers(notebook: NotebookNode) -> None:
+    """Give a page what a build gives to its notebook, but for the text's numbers, which only a build knows."""
+    parameters = parameters_cell(notebook)
+    notebook.cells = [cell for section, cell in cells.by_section(notebook) if section != cells.EXERCISES]
+    for cell in filter(cells.is_check, notebook.cells):
+        cell.source = cells.guarded(cell.source)
+    notebook.cells.insert(notebook.cells.index(parameters) + 1, cells.comparing(parameters.source, {}))
+
+
 def run(page: Path, *, change: str = "", before: str = "", environment: Mapping[str, str] = {}) -> NotebookNode:
-    """Run all of a page's cells, past any error. `change` runs after its parameters cell, and `before` ahead of all."""
+    """Run all of a page's cells, past any error.
+
+    `before` runs ahead of all. `change` runs after the parameters cell, and makes the run a reader's.
+    """
     notebook = jupytext.read(page)
     if change:
+        as_a_readers(notebook)
         parameters_cell(notebook).source += f"\n{change}"
     if before:
         notebook.cells.insert(0, nbformat.v4.new_code_cell(before))
@@ -71,8 +85,7 @@ def texts(notebook: NotebookNode) -> list[str]:
         if "nbval-ignore-output" in cell.metadata.get("tags", []):
             continue
         lines += "".join(output.get("text", "") for output in cell.get("outputs", [])).splitlines()
-        # A built notebook holds a cell's glued values after its other outputs.
-        for output in sorted(cell.get("outputs", []), key=lambda x: "scrapbook" in x.get("metadata", {})):
+        for output in cell.get("outputs", []):
             data = {kind: value for kind, value in output.get("data", {}).items() if "text/" in kind}
             if glued := output.get("metadata", {}).get("scrapbook"):
                 lines += [f"{glued['name']} = {value}" for value in data.values()]
@@ -118,7 +131,11 @@ def main() -> int:
         notebook = run(page.resolve(), change=change)
         sheet = args.out / f"{name_of(page).replace('/', '-')}{'' if args.seed is None else f'-{args.seed}'}.png"
         write_sheet(notebook, sheet)
-        shown = [line for line in texts(notebook) if args.show or re.search("^With |in place of", line)]
+        shown = [
+            line
+            for line in texts(notebook)
+            if args.show or re.search("^With |^The text here|in place of|now differs", line)
+        ]
         problems = [f"FAILED {line}" for line in failures(notebook)]
         print(*shown, *problems, f"{page}: {len(problems)} failures; figures in {sheet}", sep="\n", flush=True)
         failed |= bool(problems)

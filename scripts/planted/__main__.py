@@ -11,6 +11,7 @@ A paper's faults are in the TOML file of its name, here. Each has ``what``, the 
 
 import argparse
 import os
+import re
 import shutil
 import sys
 import tomllib
@@ -28,7 +29,8 @@ from vaxgames.pages.executed import failures, records
 
 HERE = Path(__file__).resolve().parent
 # A claim that raised would keep the checks after it from running.
-REPORT_ONLY = "import vaxgames.pages.parameters as _parameters\n_parameters.is_rerun = lambda: True"
+REPORT_ONLY = "import vaxgames.pages.reader as _reader\n_reader.is_rerun = lambda: True"
+_SAID_TO_A_READER = "this does not hold|could not be compared"
 
 
 @contextmanager
@@ -62,7 +64,7 @@ def plant(fault: dict[str, Any], paper: str, uncertified: str, entries: dict[str
             notebook = run(path, change=fault.get("input", ""), before=before, environment=environment)
             if broken := [output.evalue for output in notebook.cells[0].outputs if output.output_type == "error"]:
                 raise SystemExit(f"{paper}: cannot plant {fault['what']!r}: {broken[0]}")
-            signs += failures(notebook) + [line for line in texts(notebook) if "this does not hold" in line]
+            signs += failures(notebook) + [line for line in texts(notebook) if re.search(_SAID_TO_A_READER, line)]
             for record in records(notebook):
                 signs += [record.failure] if record.failure else []
                 # That our own value moves does not show that a result could have failed to be reproduced.

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from html import escape
 from typing import Any
 
-from vaxgames.pages import parameters
+from vaxgames.pages import reader
 from vaxgames.pages._ledger import LEDGER, Entry, PinMoved, Reading, VerdictFailed, read_chapter
 from vaxgames.pages.output import show
 from vaxgames.pages.verdicts import RECORD_KEY, Record, row_html, table_html
@@ -19,8 +19,8 @@ _WHOSE_VERDICTS = "These are your own numbers. The verdicts belong to the paper'
 def checks(chapter: str) -> Iterator[Callable[..., None]]:
     """Check entries of a chapter's ledger, and show them as a table.
 
-    With the paper's numbers, a verdict that stops holding fails the cell. In a rerun (see
-    `in_force`) none does, and the table sets the reader's values beside the paper's.
+    A verdict that stops holding fails the cell. In a reader's notebook the table says so instead,
+    and with other parameters it sets the reader's values beside the paper's.
 
     Parameters
     ----------
@@ -75,19 +75,19 @@ def checks(chapter: str) -> Iterator[Callable[..., None]]:
         )
         rows.append((entry, record))
 
-    rerun = parameters.is_rerun()
+    rerun = reader.is_rerun()
     try:
         yield check
     finally:
         body = [row_html(entry, record, escape(entry.place), rerun=rerun) for entry, record in rows]
         opening = f"<p><strong>{_WHOSE_VERDICTS}</strong></p>" if rerun else ""
-        facts = {
-            RECORD_KEY: [asdict(record) for _, record in rows],
-            parameters.RERUN_KEY: parameters.changes(),
-        }
+        facts = {RECORD_KEY: [asdict(record) for _, record in rows]}
+        failures = "\n".join(record.failure for _, record in rows if record.failure)
+        if rerun or (failures and not reader.is_strict()):
+            facts |= reader.marks(failures)
         show({"text/html": opening + table_html(body, rerun=rerun)}, facts)
-    if not rerun and (failures := [record.failure for _, record in rows if record.failure]):
-        raise VerdictFailed("\n".join(failures))
+    if failures and reader.is_strict():
+        raise VerdictFailed(failures)
 
 
 def _finite(value: Any) -> float | None:

@@ -1,13 +1,16 @@
 """Checking a sentence of our own against the run."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vaxgames.pages import parameters
+from vaxgames.pages import reader
 from vaxgames.pages._ledger import VerdictFailed
-from vaxgames.pages.output import inline_html, show
+from vaxgames.pages.output import kernel, notice
 
-_NOTICE = "border-left:4px solid #E69F00;padding-left:0.6em"
 _said: set[tuple[str, int | None]] = set()
 
 
@@ -22,7 +25,7 @@ def claim(
     at_most: ArrayLike | None = None,
     at_least: ArrayLike | None = None,
 ) -> bool:
-    """Check that a sentence of the page is true. If not, raise; in a rerun, say so instead.
+    """Check that a sentence of the page is true. If not, raise; to a reader, say so instead.
 
     Parameters
     ----------
@@ -88,16 +91,88 @@ def _text(value: object) -> str:
 
 
 def _fails(words: str, why: str) -> bool:
-    if not parameters.is_rerun():
-        raise VerdictFailed(f"the claim '{words}' does not hold: {why}")
-    from IPython import get_ipython
-
+    failure = f"the claim '{words}' does not hold: {why}"
+    if reader.is_strict():
+        raise VerdictFailed(failure)
     # A loop may try one sentence on several games.
-    said = (words, getattr(get_ipython(), "execution_count", None))
+    said = (words, getattr(kernel(), "execution_count", None))
     if said not in _said:
         _said.add(said)
-        sentence = f"With your numbers, this does not hold: {words.rstrip('.')}."
-        html = f'<p style="{_NOTICE}">{inline_html(sentence)}</p>'
-        facts = {parameters.RERUN_KEY: parameters.changes()}
-        show({"text/html": html, "text/plain": sentence}, facts)
+        whose = "With your numbers" if reader.is_rerun() else "In your run"
+        notice(f"{whose}, this does not hold: {words.rstrip('.')}.", reader.marks(failure))
     return False
+
+
+@contextmanager
+def checking() -> Iterator[None]:
+    """Run a cell that only checks the text, and turn any error in it into a line.
+
+    Such a cell is written for the book's run. The build wraps it in this for a reader.
+
+    Yields
+    ------
+    None
+
+    Examples
+    --------
+    >>> with checking():  # doctest: +ELLIPSIS
+    ...     first_dose = [][0]
+    {...could not be compared with your run...}
+    """
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except Exception as error:
+        line = "The text here could not be compared with your run, and may not be true of it."
+        notice(line, reader.marks(f"{type(error).__name__}: {error}"))
+
+
+def compare(what: str, ours: ArrayLike | None, library: ArrayLike, *, within: float) -> None:
+    """Say in a line whether a result of the page's own code agrees with the library's.
+
+    This never raises, but a difference fails the build and nbval.
+
+    Parameters
+    ----------
+    what
+        The quantity, as a sentence would begin with it.
+    ours, library
+        Two numbers, or two arrays.
+    within
+        The absolute tolerance.
+
+    Examples
+    --------
+    >>> compare("The cost", 0.5630001, 0.563, within=1e-6)
+    The cost agrees with the library's to 1e-06.
+    >>> compare("The cost", 0.58, 0.563, within=1e-6)
+    The cost: yours now differs from the library's by 3%.
+    """
+    difference = _difference(ours, library, within)
+    if difference:
+        line = f"{what}: yours {difference}."
+    else:
+        line = f"{what} agrees with the library's to {within:g}."
+    if difference and kernel():
+        notice(line, reader.marks(line))
+    else:
+        print(line)
+
+
+def _difference(ours: ArrayLike | None, library: ArrayLike, within: float) -> str:
+    """In words, or nothing if they agree."""
+    try:
+        mine, theirs = np.broadcast_arrays(np.asarray(ours, float), np.asarray(library, float))
+    except (TypeError, ValueError):
+        return "now has another shape than the library's"
+    apart = ~np.isclose(mine, theirs, rtol=0, atol=within)
+    if mine.size and not apart.any():
+        return ""
+    if not (mine.size and np.isfinite([mine[apart], theirs[apart]]).all()):
+        return "can no longer be compared with the library's, since one is no finite number"
+    gap = np.abs(mine[apart] - theirs[apart]).max()
+    size = np.abs(theirs[np.isfinite(theirs)]).max()
+    if size <= within:
+        return f"now differs from the library's by {gap:.2g}"
+    percent = np.format_float_positional(100 * gap / size, 2, fractional=False, trim="-")
+    return f"now differs from the library's by {percent}%"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from nbformat import NotebookNode
 
-from vaxgames.pages.parameters import RERUN_KEY
+from vaxgames.pages.reader import FAILURE_KEY, RERUN_KEY
 from vaxgames.pages.verdicts import RECORD_KEY, Record
 
 
@@ -51,6 +51,8 @@ def failures(notebook: NotebookNode) -> list[str]:
                 stopped = True
             elif output.get("name") == "stderr":
                 lines.append(f"cell {number} wrote to stderr: {output.text.strip()[:300]}")
+            else:
+                lines += output.get("metadata", {}).get(FAILURE_KEY, "").splitlines()
     return lines
 
 

@@ -1,23 +1,45 @@
 """Notebook output that reads well both in the built book and in JupyterLab."""
 
 import os
+import sys
 from functools import cache
 from html import escape
 from typing import Any
 
 import matplotlib as mpl
 import pandas as pd
+from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
+from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from vaxgames._core.style import STYLE
 from vaxgames.pages.figures import FOR_PHONES_TOO, pictures
+from vaxgames.pages.maths import without_tex
+
+_PLAINEST_FIRST = ("text/plain", "text/markdown", "text/html")
+_NOTICE = "border-left:4px solid #E69F00;padding-left:0.6em"
+
+
+def kernel() -> Any:
+    """IPython's running shell, or None in a script. The plain install has no IPython."""
+    return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
 
 
 def show(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:
-    # Imported late: the plain install has no Jupyter in it.
-    from IPython.display import display
+    if "text/html" in bundle:
+        bundle = bundle | {"text/html": without_tex(bundle["text/html"])}
+    try:
+        from IPython.display import display
+    except ModuleNotFoundError:
+        print(next(bundle[kind] for kind in _PLAINEST_FIRST if kind in bundle))
+    else:
+        display(bundle, raw=True, metadata=metadata)
 
-    display(bundle, raw=True, metadata=metadata)
+
+def notice(sentence: str, metadata: dict[str, Any]) -> None:
+    """Show a line that tells a reader where their run leaves the book's."""
+    html = f'<p style="{_NOTICE}">{inline_html(sentence)}</p>'
+    show({"text/html": html, "text/plain": sentence}, metadata)
 
 
 def use_style() -> None:
@@ -30,9 +52,8 @@ def use_style() -> None:
     ...     mpl.rcParams["legend.frameon"]
     False
     """
-    from IPython import get_ipython
-
-    if os.environ.get(FOR_PHONES_TOO) and (shell := get_ipython()):
+    shell = kernel()
+    if shell and os.environ.get(FOR_PHONES_TOO):
         # Only in a build. Switching the backend on resets the formatters, so it comes first.
         shell.run_line_magic("matplotlib", "inline")
         shell.display_formatter.formatters["image/png"].for_type(Figure, pictures)
@@ -96,14 +117,11 @@ def table(frame: pd.DataFrame, caption: str, *, label: str | None = None) -> Non
 
 
 def inline_html(markdown: str) -> str:
-    """Render a phrase of Markdown, with its maths as both the book and Jupyter set it."""
+    """Render a phrase of Markdown, with its maths as TeX."""
     return str(_parser().renderInline(markdown))
 
 
 @cache
-def _parser() -> Any:
-    from markdown_it import MarkdownIt
-    from mdit_py_plugins.dollarmath import dollarmath_plugin
-
+def _parser() -> MarkdownIt:
     parser = MarkdownIt("commonmark", {"html": False}).enable("table")
     return parser.use(dollarmath_plugin, renderer=lambda maths, _: rf"\({escape(maths)}\)")

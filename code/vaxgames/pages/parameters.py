@@ -1,8 +1,8 @@
-"""A page's parameters: showing those in force, and telling the book's numbers from a reader's."""
+"""The table of a page's parameters."""
 
 import dataclasses
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from html import escape
 from typing import Any
@@ -10,120 +10,72 @@ from typing import Any
 import numpy as np
 
 from vaxgames._core.parameters import Parameters
-from vaxgames._core.resources import ROOT
-from vaxgames.pages import quotes
+from vaxgames.pages import reader
 from vaxgames.pages.output import inline_html, show
 
-RERUN_KEY = "vaxgames_changed"
-OWN_NUMBERS = "These are your own numbers. The figures, and the numbers in the text, follow them."
-_PARAMETERS_CELL = re.compile(r"^:tags: \[parameters\]\n(.*?)^```", re.MULTILINE | re.DOTALL)
-
-# Asked anew at each check,
-# since a reader may run the parameters cell again and skip the one after it.
-_changed: Callable[[], list[str]] = list
+_OWN_NUMBERS = (
+    "These are your own numbers. The figures and other outputs follow them, "
+    "but the text describes the book's."
+)
 
 
-def in_force(page: dict[str, Any], source: str = "", rows: str = "", /, **paper: Any) -> None:
-    """Show a page's parameters, and take the page for a rerun if any is not the book's.
-
-    In a rerun, `checks` and `claim` report instead of raising.
+def show_parameters(names: Mapping[str, Any], rows: str) -> None:
+    """Show a table of a page's parameters. In a reader's notebook it marks those that changed.
 
     Parameters
     ----------
-    page
-        The notebook's ``globals()``. Papermill passes plain data only, so where the book has a
-        game, a dict such as ``{"beta": 88}`` stands for that game with those changes, and is
-        replaced by it.
-    source
-        The page of the book whose parameters cell has the defaults, such as ``"sir/index"``.
+    names
+        The notebook's ``globals()``.
     rows
         A line for each row of the table: ``name | symbol | meaning | unit``, and optionally
         ``| factor`` to convert the value to that unit. A changed value always gets a row.
-    **paper
-        The defaults, for a notebook that is no page of the book.
 
     Examples
     --------
-    >>> in_force({"f": 0.3}, "", "f | $f$ | failed doses | % | 100", f=0.3)  # doctest: +ELLIPSIS
+    >>> show_parameters({"f": 0.3}, "f | $f$ | failed doses | % | 100")  # doctest: +ELLIPSIS
     {...failed doses...30 %...}
     """
-    global _changed
-    paper = (_defaults(source) if source else {}) | paper
-    for name, value in paper.items():
-        # A copy that was saved from an earlier release may lack a name.
-        page.setdefault(name, value)
-        if isinstance(value, Parameters) and isinstance(page[name], Mapping):
-            page[name] = value.replace(**page[name])
+    show_table(names, rows, _OWN_NUMBERS)
 
-    def changed() -> list[str]:
-        return [name for name, value in paper.items() if not _same(page[name], value)]
 
-    _changed = changed
-    quotes.forget()
-    ours, theirs = (dict(_leaves({name: x[name] for name in paper})) for x in (page, paper))
+def show_table(names: Mapping[str, Any], rows: str, remark_on_a_change: str) -> None:
     listed = [[cell.strip() for cell in line.split("|")] for line in rows.strip().splitlines()]
-    if unknown := {row[0] for row in listed} - theirs.keys():
+    keys = [row[0] for row in listed]
+    roots = [re.split(r"[.\[]", key)[0] for key in keys]
+    book = {root: names[root] for root in roots if root in names} | {**reader.run.book_parameters}
+    theirs = dict(_leaves(book, keys))
+    ours = dict(_leaves({name: names.get(name) for name in book}, keys))
+    if unknown := set(keys) - theirs.keys():
         raise KeyError(f"the parameters cell has no {min(unknown)}")
-    listed += [
-        [name, "", "", ""]
-        for name in ours
-        if name not in {row[0] for row in listed}
-        and (not rows or not _same(ours[name], theirs.get(name)))
-    ]
+    for key, value in ours.items():
+        if key not in keys and not (rows and reader.same(value, theirs.get(key))):
+            listed.append([key, "", "", ""])
     body = "".join(_row(ours.get(row[0]), theirs.get(row[0]), *row) for row in listed)
     head = "".join(f'<th scope="col">{x}</th>' for x in ("Parameter", "Value", "In the code"))
-    opening = f"<p><strong>{OWN_NUMBERS}</strong></p>" if is_rerun() else ""
-    table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-    show({"text/html": f'<div class="in-force">{opening}{table}</div>'}, {RERUN_KEY: changed()})
+    html = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    if changed := reader.changes():
+        html = f"<p><strong>{remark_on_a_change}</strong></p>{html}"
+    show({"text/html": f'<div class="in-force">{html}</div>'}, {reader.RERUN_KEY: changed})
 
 
-def is_rerun() -> bool:
-    """Tell a reader's run from the book's.
+def _leaves(
+    values: Mapping[str, Any], keys: Collection[str], prefix: str = ""
+) -> Iterator[tuple[str, Any]]:
+    """Each value under its full name, such as ``game.beta`` or ``game.groups[0].capacity``.
 
-    Returns
-    -------
-    bool
-        Whether any parameter differs from its default, as `in_force` knows it.
-
-    Examples
-    --------
-    >>> is_rerun()
-    False
+    A dict stays whole, unless one of `keys` reaches into it.
     """
-    return bool(changes())
-
-
-def changes() -> list[str]:
-    """The names of the parameters that are not the book's."""
-    return _changed()
-
-
-def _defaults(source: str) -> dict[str, Any]:
-    """Run the parameters cell as the book has it, whatever the reader has made of their copy."""
-    (cell,) = _PARAMETERS_CELL.findall((ROOT / "book" / f"{source}.md").read_text(encoding="utf-8"))
-    values: dict[str, Any] = {}
-    exec(cell, values)
-    return {name: values[name] for name in re.findall(r"^(\w+) = ", cell, re.MULTILINE)}
-
-
-def _leaves(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Each value under its full name, such as ``game.beta`` or ``game.groups[0].capacity``."""
     for name, value in values.items():
+        inside = f"{prefix}{name}."
         if isinstance(value, Parameters):
             fields = [field.name for field in dataclasses.fields(value) if field.init]
-            yield from _leaves({x: getattr(value, x) for x in fields}, f"{prefix}{name}.")
+            yield from _leaves({x: getattr(value, x) for x in fields}, keys, inside)
+        elif isinstance(value, Mapping) and any(key.startswith(inside) for key in keys):
+            yield from _leaves(value, keys, inside)
         elif isinstance(value, tuple) and value and all(isinstance(x, Parameters) for x in value):
-            yield from _leaves({f"{name}[{n}]": x for n, x in enumerate(value)}, prefix)
+            yield from _leaves({f"{name}[{n}]": x for n, x in enumerate(value)}, keys, prefix)
         else:
             yield prefix + name, value
-
-
-def _same(ours: Any, theirs: Any) -> bool:
-    if isinstance(ours, list | tuple | np.ndarray) and isinstance(
-        theirs, list | tuple | np.ndarray
-    ):
-        return len(ours) == len(theirs) and all(map(_same, ours, theirs))
-    return bool(np.all(ours == theirs))
 
 
 def _row(
@@ -131,7 +83,7 @@ def _row(
 ) -> str:
     scale = float(Fraction(factor or 1))
     shown, code = escape(_brief(value, scale)), f"<code>{escape(name)}</code>"
-    if not _same(value, paper):
+    if not reader.same(value, paper):
         shown = f"<strong>{shown}</strong> (in place of {escape(_brief(paper, scale))})"
     if shown not in ("none", "unlimited"):
         shown += f" {inline_html(unit)}"
