@@ -11,17 +11,24 @@ jobs:
   build:
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    permissions:
+      contents: read
+      pages: read
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
           cache: pip
+      - id: pages
+        uses: actions/configure-pages@v5
       - name: Build every page afresh, test, and print
         run: bash .ci/run
-      - name: Put the PDFs beside the site
-        run: cp -r _build/vaxgames.pdf _build/errata _build/html/
-      - uses: actions/upload-pages-artifact@v4
+        env:
+          VAXGAMES_SITE: ${{ steps.pages.outputs.base_url }}
+      - name: Give each notebook an address of its own
+        run: cp -r _build/notebooks/. _build/html/_sources/book/
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
   deploy:
@@ -35,4 +42,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

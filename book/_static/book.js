@@ -19,7 +19,6 @@ function startFilters(form) {
   apply();
 }
 
-// The script beside each notebook calls this, and so does an explorer.
 function saveFile(name, text) {
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
@@ -27,13 +26,18 @@ function saveFile(name, text) {
   link.click();
 }
 
+// The script that holds a page's notebook calls this.
+async function savePacked(name, packed) {
+  const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  saveFile(name, await new Response(stream).blob());
+}
+
 function startDownload(button) {
-  button.download = "";
-  button.removeAttribute("target");
-  if (location.protocol !== "file:") return;
   button.addEventListener("click", (event) => {
     event.preventDefault();
-    document.head.append(Object.assign(document.createElement("script"), { src: `${button.href}.js` }));
+    const src = button.href.replace(/(\.js)?$/, ".js");
+    document.head.append(Object.assign(document.createElement("script"), { src }));
   });
 }
 

@@ -11,7 +11,7 @@ import yaml
 from bs4 import BeautifulSoup, NavigableString
 
 from vaxgames._core.resources import ROOT
-from vaxgames._sphinx.repository import citation
+from vaxgames._sphinx.repository import authors, citation, edition
 
 LEFT_TO_THE_SITE = ("book/guide/api",)
 _NOT_ON_PAPER = (
@@ -111,7 +111,7 @@ class Document:
         static, cited = (self.site / "_static").as_uri(), citation()
         styles = [*(f"{static}/{name}" for name in _STYLES), Path(__file__).with_name("print.css").resolve().as_uri()]
         name, _, subtitle = cited["title"].partition(": ")
-        facts = [", ".join(x["name"] for x in cited["authors"]), f"Version {cited['version']}", repository]
+        facts = [", ".join(authors(cited)), edition(ROOT), repository]
         front = (
             f'<header class="title-page"><h1>{escape(name)}</h1><p class="subtitle">{escape(subtitle.capitalize())}</p>'
             f"{''.join(f'<p>{escape(fact)}</p>' for fact in facts)}</header>"

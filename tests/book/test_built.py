@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlsplit
 
 from bs4 import BeautifulSoup
 
+from vaxgames._sphinx.repository import commit_of
 from vaxgames.pages._ledger import VERDICTS, all_entries
 from vaxgames.pages._papers import PAPERS
 
@@ -46,7 +47,7 @@ def test_the_site_is_light(site):
 
 def test_links_lead_somewhere(site, name):
     page = site / f"{name}.html"
-    for tag in soup(page).select("a[href], link[href], img[src], script[src]"):
+    for tag in soup(page).select("a[href], link[href]:not([rel=canonical]), img[src], script[src]"):
         url = urlsplit(tag.get("href") or tag.get("src"))
         if url.scheme or url.netloc:
             assert tag.name == "a" or url.scheme == "data", f"loads {url.geturl()}"
@@ -111,4 +112,7 @@ def test_next_leads_from_home_through_the_lessons_to_the_verdicts(site):
 def test_the_site_shows_its_version_and_how_to_cite_it(site):
     version = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["version"]
     assert f"vaxgames {version}" in soup(site / "book/index.html").select_one(".navbar-brand").text
-    assert f"note = {{Version {version}}}" in soup(site / "book/cite.html").select_one("pre.citation").text
+    assert re.search(
+        rf"note = {{Version {version}" + (", commit [0-9a-f]{12}" if commit_of(ROOT) else ""),
+        soup(site / "book/cite.html").select_one("pre.citation").text,
+    )

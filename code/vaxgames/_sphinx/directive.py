@@ -4,7 +4,6 @@ The directive's argument names a part. The role quotes a value of this build: se
 """
 
 import re
-from html import escape
 from pathlib import Path
 from typing import ClassVar
 
@@ -14,7 +13,7 @@ from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 from vaxgames._sphinx import scoreboard
 from vaxgames._sphinx.gallery import gallery
-from vaxgames._sphinx.repository import bibtex
+from vaxgames._sphinx.repository import citation_html
 from vaxgames._sphinx.results import Link, lines_of, write_csv
 from vaxgames._sphinx.running import build_of
 from vaxgames.pages._ledger import all_entries
@@ -85,7 +84,7 @@ def plain_part(app: Sphinx, part: str, link: Link) -> str | None:
         case ["quote", text]:
             return quoted(app, text, link)
         case ["citation"]:
-            return f'<pre class="citation">{escape(bibtex(app.config.repository))}</pre>'
+            return citation_html(app)
     return None
 
 

@@ -1,5 +1,6 @@
 """The `explorer` directive. Its argument names one of `views.VIEWS`."""
 
+import re
 import shutil
 from pathlib import Path
 from typing import ClassVar
@@ -16,6 +17,16 @@ IN_A_NOTEBOOK = (
     "*The built book has an explorer here. In a notebook, `vaxgames.plot(game)` draws any "
     "game of yours.*"
 )
+
+
+def grid_code(book: Path, page_text: str) -> dict[str, str]:
+    """For each explorer that a page shows, the code that prints its grid."""
+    shown = re.findall(r"^```\{explorer\} ([\w-]+)", page_text, re.MULTILINE)
+    return {
+        name: f"from vaxgames._sphinx.grid import show_grid\nshow_grid({name!r})"
+        for name in shown
+        if name in VIEWS
+    }
 
 
 class Explorer(SphinxDirective):
