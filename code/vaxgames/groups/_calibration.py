@@ -11,7 +11,7 @@ from vaxgames._core import proximal
 from vaxgames._core.compiled import Array
 from vaxgames.groups._mesh import Model
 from vaxgames.groups._nash import FROM_AFAR, FROM_NEAR, Choices, Search
-from vaxgames.groups._refinement import Effort, Plan, first_mesh, refined
+from vaxgames.groups._refinement import Plan, budget_for, first_mesh, refined
 
 # A regret of 1e-9 then stands for an error of 1e-5 in coverage.
 _REGRET_PER_COVERAGE = 1e-4
@@ -23,7 +23,7 @@ _MORE_SWEEPS = 10
 
 def vaccine_costs(model: Model, steps: int | None, sought: list[int], coverage: Array) -> Array:
     """The costs of the groups numbered `sought`, at which they have this `coverage`."""
-    effort, unit = Effort("calibration"), model.infection_cost[sought]
+    effort, unit = budget_for("calibration"), model.infection_cost[sought]
     ratios = np.full(len(sought), _FIRST_RATIO)
 
     def with_costs(ratios: Array) -> Model:

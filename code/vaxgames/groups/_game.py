@@ -144,7 +144,8 @@ class Game(GroupsParameters):
         if not isinstance(policy, Policy | None):
             raise ParameterError(f"policy must be a groups.Policy, not {reprlib.repr(policy)}")
         mesh, supply = supply_of(policy or Policy(), self)
-        return outcome_of(self, mesh, run(self._model, mesh, np.ones_like(supply), supply))
+        outcome = outcome_of(self, mesh, run(self._model, mesh, np.ones_like(supply), supply))
+        return replace(outcome, kind="none" if policy is None else "given")
 
     def nash(self) -> Outcome:
         """Find an equilibrium: no member of any group can do better. There may be others.
@@ -166,7 +167,7 @@ class Game(GroupsParameters):
         True
         """
         _, outcome = self._equilibrium
-        return replace(outcome, groups=dict(outcome.groups))
+        return replace(outcome, kind="nash", groups=dict(outcome.groups))
 
     def optimum(self) -> Optimum:
         """Find the cheapest policy for all groups together, of several local descents.
@@ -187,7 +188,8 @@ class Game(GroupsParameters):
         nash, _ = self._equilibrium
         plans = Plan(mesh, nobody), nash, _planner.optimum(self._model, self.steps, nash)
         plan = min(plans, key=lambda plan: _planner.total_cost(self._model, plan))
-        return Optimum(**vars(self._outcome(plan)), residual=_planner.residual(self._model, plan))
+        outcome = replace(self._outcome(plan), kind="optimum")
+        return Optimum(**vars(outcome), residual=_planner.residual(self._model, plan))
 
     def price_of_anarchy(self) -> float:
         """Compare free choice with the planner.
@@ -340,11 +342,7 @@ class Game(GroupsParameters):
         return Report(
             quantities=quantities,
             outcomes={"nash": nash, "optimum": optimum, "none": self.follow()},
-            axes={
-                "time": "time (in the unit of the rates)",
-                "infected": "infectious (share of the group)",
-            }
-            | {"vaccinated": "doses (per head of the group)"},
+            axes=nash._axes,
             notes=("The optimum is the best policy found.", *self._notes),
         )
 

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vaxgames._core import proximal
+from vaxgames._core.budget import Budget
 from vaxgames._core.compiled import Array
 from vaxgames.groups import _windows
 from vaxgames.groups._mesh import Mesh, Model
-from vaxgames.groups._refinement import Effort, Plan, first_mesh, refined
+from vaxgames.groups._refinement import Plan, budget_for, first_mesh, refined, work_of_a_sweep
 from vaxgames.groups._sweeps import backward, empty_path, forward, full_supply
 
 
@@ -40,7 +41,7 @@ class Choices:
     Gains are in units of a group's `stakes`: a dose's price, unless that is next to none.
     """
 
-    def __init__(self, model: Model, mesh: Mesh, effort: Effort) -> None:
+    def __init__(self, model: Model, mesh: Mesh, effort: Budget) -> None:
         self.model, self.mesh, self.effort = model, mesh, effort
         self.supply, self.path = full_supply(model, mesh), empty_path(model, mesh)
         self.stakes = np.maximum(abs(model.price), _LEAST_STAKES * model.infection_cost)
@@ -49,7 +50,7 @@ class Choices:
 
     def gain(self, queue: Array) -> Array:
         queue = queue.reshape(self.supply.shape)
-        self.effort.spend(self.mesh, len(self.stakes))
+        self.effort.spend(work_of_a_sweep(self.mesh, len(self.stakes)))
         forward(self.model, self.mesh, queue, self.supply, self.path)
         gain = backward(self.model, self.mesh, queue, self.supply, self.path, False)
         return (gain / self.stakes).ravel()
@@ -63,7 +64,7 @@ class Choices:
 
 def candidates(model: Model, steps: int | None) -> Iterator[Plan]:
     """Plans for the certificate, for as long as they are asked for. In the end, `NotCertified`."""
-    effort = Effort("equilibrium")
+    effort = budget_for("equilibrium")
 
     def problem_on(mesh: Mesh) -> proximal.Problem:
         choices = Choices(model, mesh, effort)
@@ -85,5 +86,5 @@ def candidates(model: Model, steps: int | None) -> Iterator[Plan]:
     mesh, queue = refined(model, steps, solve(Plan(mesh, start), FROM_AFAR), solve)
     further = proximal.iterates(problem_on(mesh), queue.ravel(), FROM_NEAR.tau)
     for x, _ in further:
-        effort.spend(mesh, len(model.size), sweeps=_SWEEPS_OF_A_CERTIFICATE)
+        effort.spend(_SWEEPS_OF_A_CERTIFICATE * work_of_a_sweep(mesh, len(model.size)))
         yield Plan(mesh, x.reshape(queue.shape))

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vaxgames._core.budget import Budget
 from vaxgames._core.compiled import Array
-from vaxgames.errors import NotCertified
 from vaxgames.groups._mesh import Mesh, Model, cell_edges, cell_means, mesh_on
 from vaxgames.groups._sweeps import full_supply, run
 
@@ -41,17 +41,13 @@ class Plan(NamedTuple):
     queue: Array
 
 
-class Effort:
-    """Counts work, not time, so that a game is refused on every machine or on none."""
+def budget_for(sought: str) -> Budget:
+    return Budget(_MOST_WORK, f"no certified {sought}: the search did not settle")
 
-    def __init__(self, sought: str) -> None:
-        self.sought, self.left = sought, _MOST_WORK
 
-    def spend(self, mesh: Mesh, groups: int, sweeps: int = 1) -> None:
-        """Count sweeps: their nodes and groups, the contacts between them, and a fixed part."""
-        self.left -= sweeps * (len(mesh.times) * groups * (1 + groups / 30) + 1000)
-        if self.left < 0:
-            raise NotCertified(f"no certified {self.sought}: the search did not settle")
+def work_of_a_sweep(mesh: Mesh, groups: int) -> float:
+    """Its nodes and groups, the contacts between them, and a fixed part."""
+    return len(mesh.times) * groups * (1 + groups / 30) + 1000
 
 
 def coarse_steps(model: Model) -> int:

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vaxgames._core.compiled import Array
-from vaxgames._core.parameters import Range
-from vaxgames._core.report import Result
+from vaxgames._core.report import BaseOutcome, Result
+from vaxgames._core.times import checked_times
 from vaxgames.groups._certificate import exploitability
 from vaxgames.groups._mesh import Mesh, cell_edges
 from vaxgames.groups._parameters import GroupsParameters
@@ -59,7 +59,7 @@ class GroupOutcome(Result):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Outcome(Result):
+class Outcome(BaseOutcome):
     """The epidemic under one policy.
 
     Attributes
@@ -95,6 +95,18 @@ class Outcome(Result):
     _times: Array = field(repr=False, compare=False)
     _columns: Mapping[str, Array] = field(repr=False, compare=False)
 
+    @property
+    def _axes(self) -> dict[str, str]:
+        return {
+            "time": "time (in the unit of the rates)",
+            "infected": "infectious (share of the group)",
+            "vaccinated": "doses (per head of the group)",
+        }
+
+    @property
+    def _axes_of_totals(self) -> dict[str, str]:
+        return {"vaccinated": "doses (per head)", "infections": "infected (per head)"}
+
     def trajectory(self, times: ArrayLike | None = None) -> pd.DataFrame:
         """The epidemic over time, with a row for each instant and group.
 
@@ -118,12 +130,7 @@ class Outcome(Result):
         """
         import pandas as pd
 
-        allowed = Range(at_least=0, at_most=self._times[-1])
-        at = (
-            self._times
-            if times is None
-            else [allowed.check("times", t) for t in np.ravel(times).tolist()]
-        )
+        at = self._times if times is None else checked_times(times, last=self._times[-1])
         frames = (
             {"time": at, "group": name}
             | {key: np.interp(at, self._times, rows[:, i]) for key, rows in self._columns.items()}
