@@ -43,9 +43,25 @@ def draw(rng: np.random.Generator) -> groups.Game:
     )
 
 
+def draw_with_own_values(rng: np.random.Generator) -> groups.Game:
+    """In half of the games, groups also differ in their subsidies, failure rates and susceptibilities."""
+    game = draw(rng)
+    for group in game.groups if rng.random() < 0.5 else ():
+        own = {
+            "subsidy": group.vaccine_cost * rng.choice([rng.uniform(0, 1), 1, 1.2], p=[0.8, 0.15, 0.05]),
+            "failure_rate": rng.uniform(0, 0.7),
+            "susceptibility": log_uniform(rng, 0.3, 1.5),
+        }
+        game = game.replace_group(group.name, **{key: x for key, x in own.items() if rng.random() < 0.6})
+    return game
+
+
 RANGES = (
     "1 to 6 groups, of sizes up to tenfold apart; 120 to 500 days; R0 1.1 to 5; infectious for 2 to 10 days, latent "
     "for 0 or 1 to 5; S0 0.6 to 1; I0 1e-6 to 0.01; r_V/r_I 0.01 to 1; capacity 0.001 to 0.05 a day; and in half of "
-    "them some of: failure, leak and seasonal swing to 0.5; waning to 0.02, immunity loss to 0.01, discount to 0.03"
+    "them some of: failure, leak and seasonal swing to 0.5; waning to 0.02, immunity loss to 0.01, discount to 0.03; "
+    "and in half, by group, some of: a subsidy to 1.2 r_V, failure to 0.7, susceptibility 0.3 to 1.5"
 )
-FAMILIES = [Family(name="Groups, equilibrium and optimum", ranges=RANGES, count=1000, target=0.995, draw=draw)]
+FAMILIES = [
+    Family(name="Groups, equilibrium and optimum", ranges=RANGES, count=1000, target=0.995, draw=draw_with_own_values)
+]

@@ -1,8 +1,9 @@
-"""The vaccine costs at which the equilibrium has a given coverage.
+"""The prices of a dose at which the equilibrium has a given coverage.
 
-The costs join the equilibrium's unknowns. A group's cost is at least 0, and its "gain" is its
-coverage less the target: the cost rises while too many vaccinate. `proximal` then solves for the
-queues and the costs at once. A cost that ends at 0 short of its target means that no cost will do.
+A price is what a dose costs its taker: its cost less the subsidy. The prices join the equilibrium's
+unknowns. Each lies between 0 and a ceiling, and its "gain" is its group's coverage less the target:
+the price rises while too many vaccinate. The proximal point method then solves for the queues and
+the prices at once. A price that ends on a bound, off its target, means that no price will do.
 """
 
 import numpy as np
@@ -15,38 +16,42 @@ from vaxgames.groups._refinement import Plan, budget_for, first_mesh, refined
 
 # A regret of 1e-9 then stands for an error of 1e-5 in coverage.
 _REGRET_PER_COVERAGE = 1e-4
-# The costs start at this share of an infection's.
+# The prices start at this share of an infection's.
 _FIRST_RATIO = 0.1
-# With the costs to find as well, a search gets so many times its usual sweeps.
+# With the prices to find as well, a search gets so many times its usual sweeps.
 _MORE_SWEEPS = 10
 
 
-def vaccine_costs(model: Model, steps: int | None, sought: list[int], coverage: Array) -> Array:
-    """The costs of the groups numbered `sought`, at which they have this `coverage`."""
-    effort, unit = budget_for("calibration"), model.infection_cost[sought]
-    ratios = np.full(len(sought), _FIRST_RATIO)
+def prices(
+    model: Model, steps: int | None, sought: list[int], coverage: Array, ceilings: Array
+) -> Array:
+    """The prices for the groups numbered `sought`, at which they have this `coverage`."""
+    budget, unit = budget_for("calibration"), model.infection_cost[sought]
+    highest = ceilings / unit
+    ratios = np.minimum(_FIRST_RATIO, highest)
 
-    def with_costs(ratios: Array) -> Model:
-        costs = model.vaccine_cost.copy()
-        costs[sought] = ratios * unit + model.subsidy[sought]
-        return model._replace(vaccine_cost=costs)
+    def with_prices(ratios: Array) -> Model:
+        costs = model.price
+        costs[sought] = ratios * unit
+        return model._replace(vaccine_cost=costs, subsidy=0 * costs)
 
     def solve(start: Plan, search: Search = FROM_NEAR) -> Plan:
         nonlocal ratios
-        choices, count = Choices(with_costs(ratios), start.mesh, effort), start.queue.size
+        choices, count = Choices(with_prices(ratios), start.mesh, budget), start.queue.size
 
         def gain(unknowns: Array) -> Array:
-            choices.model = with_costs(unknowns[count:])
+            choices.model = with_prices(unknowns[count:])
             of_doses = choices.gain(unknowns[:count])
             return np.append(of_doses, choices.path.doses.sum(axis=0)[sought] - coverage)
 
         def regret(unknowns: Array, gains: Array) -> float:
-            missed = np.abs(np.maximum(gains[count:], -unknowns[count:])).max()
+            room = -unknowns[count:], highest - unknowns[count:]
+            missed = np.abs(gains[count:].clip(*room)).max()
             return max(
                 choices.regret(unknowns[:count], gains[:count]), _REGRET_PER_COVERAGE * missed
             )
 
-        upper = np.append(np.ones(count), np.full(len(sought), np.inf))
+        upper = np.append(np.ones(count), highest)
         pace = np.append(choices.pace, choices.stakes[sought] / unit)
         problem = proximal.Problem(gain, regret, upper, pace)
         search = search._replace(sweeps=_MORE_SWEEPS * search.sweeps)
@@ -57,4 +62,4 @@ def vaccine_costs(model: Model, steps: int | None, sought: list[int], coverage: 
     mesh = first_mesh(model, steps)
     nobody = Plan(mesh, np.zeros((len(mesh.times), len(model.size))))
     refined(model, steps, solve(nobody, FROM_AFAR), solve)
-    return with_costs(ratios).vaccine_cost[sought]
+    return np.minimum(ratios * unit, ceilings)

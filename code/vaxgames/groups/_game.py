@@ -11,8 +11,8 @@ import numpy as np
 from vaxgames._core.parameters import Range
 from vaxgames._core.report import Quantity, Report, cost_ratio, dotted
 from vaxgames.errors import NotCertified, ParameterError
-from vaxgames.groups import _calibration, _nash, _planner
-from vaxgames.groups._parameters import Group, GroupsParameters
+from vaxgames.groups import _calibration, _nash, _planner, _stock
+from vaxgames.groups._parameters import GroupsParameters
 from vaxgames.groups._policy import Policy, supply_of
 from vaxgames.groups._refinement import Plan
 from vaxgames.groups._results import Optimum, Outcome, outcome_of
@@ -22,6 +22,8 @@ from vaxgames.groups._sweeps import full_supply, run
 COVERAGE_TOLERANCE = 1e-3
 # A share of each group's own cost of an infection.
 MAX_EXPLOITABILITY = 1e-6
+# A price or a subsidy below this share of an infection's cost counts as none.
+_NEGLIGIBLE_PRICE = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,13 +171,20 @@ class Game(GroupsParameters):
         _, outcome = self._equilibrium
         return replace(outcome, kind="nash", groups=dict(outcome.groups))
 
-    def optimum(self) -> Optimum:
+    def optimum(self, *, stock: float | None = None) -> Optimum:
         """Find the cheapest policy for all groups together, of several local descents.
+
+        Parameters
+        ----------
+        stock
+            The most doses that may be given, per head of the whole population. All of them are
+            there from the start, and only those that are given are paid for. By default, no limit.
 
         Returns
         -------
         Optimum
-            The best found. It is never dearer than the equilibrium, or than no vaccination.
+            The best found: the cost is not convex, so a better policy is not ruled out. It costs
+            no more than no vaccination, nor than the equilibrium if the stock suffices for that.
 
         Examples
         --------
@@ -183,13 +192,23 @@ class Game(GroupsParameters):
         >>> game = SCENARIOS["two-groups"]
         >>> game.optimum().cost < game.nash().cost
         True
+        >>> round(game.optimum(stock=0.2).vaccinated, 3)
+        0.2
         """
+        model, limit = self._model, np.inf
+        if stock is not None:
+            limit = Range(at_least=0, at_most=np.inf).check("stock", stock)
         mesh, nobody = supply_of(Policy(), self)
         nash, _ = self._equilibrium
-        plans = Plan(mesh, nobody), nash, _planner.optimum(self._model, self.steps, nash)
-        plan = min(plans, key=lambda plan: _planner.total_cost(self._model, plan))
+        plans = [Plan(mesh, nobody), nash, self._planned]
+        plan = _planner.cheapest(model, plans)
+        if _stock.doses(model, plan) <= limit:
+            residual = _planner.residual(model, plan)
+        else:
+            plan = _stock.optimum(model, self.steps, limit, plans)
+            residual = _stock.residual(model, plan, limit)
         outcome = replace(self._outcome(plan), kind="optimum")
-        return Optimum(**vars(outcome), residual=_planner.residual(self._model, plan))
+        return Optimum(**vars(outcome), residual=residual)
 
     def price_of_anarchy(self) -> float:
         """Compare free choice with the planner.
@@ -208,7 +227,7 @@ class Game(GroupsParameters):
         return cost_ratio(self.nash().cost, self.optimum().cost)
 
     def calibrate(self, parameter: str, *, vaccinated: Mapping[str, float]) -> Self:
-        """Find what a dose must cost in people's minds, for them to vaccinate as they are seen to.
+        """Find the costs of a dose, or the subsidies, at which people vaccinate in given numbers.
 
         Costs that fit one season need not forecast the next. The book's page "Does the game
         predict real uptake?" (``beyond/forecast``) tests that.
@@ -216,9 +235,11 @@ class Game(GroupsParameters):
         Parameters
         ----------
         parameter
-            ``"vaccine_cost"``.
+            ``"vaccine_cost"``, for what a dose must cost in people's minds. Or ``"subsidy"``, for
+            what they must be paid, from nothing to the whole cost. Many subsidies give a group no
+            dose, or a dose for every member. It then finds about the least.
         vaccinated
-            The doses per head of each named group. Other groups keep their costs.
+            The doses per head of each named group. Other groups keep their values.
 
         Returns
         -------
@@ -228,7 +249,9 @@ class Game(GroupsParameters):
         Raises
         ------
         ParameterError
-            If no cost gives a group's coverage, or if many do.
+            If no value gives a group's coverage, or if many vaccine costs do.
+        NotCertified
+            If the search fails.
 
         Examples
         --------
@@ -237,64 +260,94 @@ class Game(GroupsParameters):
         >>> round(game.nash().groups["young"].vaccinated, 2)
         0.2
         """
-        if parameter != "vaccine_cost":
+        if parameter not in ("vaccine_cost", "subsidy"):
             raise ParameterError(
-                f"only vaccine_cost can be calibrated, not {reprlib.repr(parameter)}"
+                f"only vaccine_cost or subsidy can be calibrated, not {reprlib.repr(parameter)}"
             )
         if not isinstance(vaccinated, Mapping) or not vaccinated:
             raise ParameterError("vaccinated must map at least one group's name to its coverage")
-        sought = [self._index(name) for name in vaccinated]
-        targets = {name: self._reachable(name, share) for name, share in vaccinated.items()}
-        costs = _calibration.vaccine_costs(
-            self._model, self.steps, sought, np.array([*targets.values()])
-        )
-        game = self
-        for name, cost in zip(targets, costs, strict=True):
-            game = game.replace_group(name, vaccine_cost=cost)
-        for name, target in targets.items():
-            game._check_calibrated(name, target)
+        targets = {name: self._reachable(parameter, name, p) for name, p in vaccinated.items()}
+        game = self._fitted(parameter, targets)
+        game._check_coverage(parameter, targets)
+        if parameter == "vaccine_cost":
+            game._check_costs_are_unique(targets)
+            return game
+        # Of the subsidies that give one coverage, only the least is near one that gives less.
+        lowered = {
+            name: target - COVERAGE_TOLERANCE / 4
+            for name, target in targets.items()
+            if game._group(name).subsidy and game._price_to_the_same_effect(name) is not None
+        }
+        if lowered:
+            game = self._fitted(parameter, targets | lowered)
+            game._check_coverage(parameter, targets)
         return game
 
-    def _reachable(self, name: str, share: object) -> float:
-        group: Group = self.groups[self._index(name)]
+    def _reachable(self, parameter: str, name: str, share: object) -> float:
+        group = self._group(name)
         target = Range(at_least=0).check(f"the coverage of {name!r}", share)
         most = group.capacity * self.horizon
-        most = most if self.waning or self.immunity_loss else min(most, group.s0)
-        if target == 0:
+        if not (self.waning or self.immunity_loss):
+            most = min(most, group.s0)
+        if target == 0 and parameter == "vaccine_cost":
             raise ParameterError(
                 f"many vaccine costs give {name!r} no coverage: every one that is high enough"
             )
         if target > most + COVERAGE_TOLERANCE:
-            raise ParameterError(
-                f"no vaccine cost gives {name!r} a coverage of {target:g}: "
-                f"its capacity and its susceptibles allow at most {most:.3g}"
-            )
+            reason = f"its capacity and its susceptibles allow at most {most:.3g}"
+            raise _out_of_reach(parameter, name, target, reason)
         return target
 
-    def _check_calibrated(self, name: str, target: float) -> None:
-        group = self.groups[self._index(name)]
-        reached = self.nash().groups[name].vaccinated
-        if abs(reached - target) > COVERAGE_TOLERANCE:
-            if group.vaccine_cost > 1e-6 * group.infection_cost or reached > target:
-                raise NotCertified(
-                    "no certified calibration: at the costs found, "
-                    f"{name!r} has a coverage of {target:g} "
-                    f"in one equilibrium, and of {reached:.3g} in another"
-                )
-            raise ParameterError(
-                f"no vaccine cost gives {name!r} a coverage of {target:g}: "
-                f"a free dose gives {reached:.3g}"
+    def _fitted(self, parameter: str, targets: dict[str, float]) -> Self:
+        """The game with `parameter` set so that an equilibrium comes nearest to the `targets`."""
+        sought, coverage = [self._index(name) for name in targets], np.array([*targets.values()])
+        ceilings = np.full(len(sought), np.inf)
+        if parameter == "subsidy":
+            ceilings = self._model.vaccine_cost[sought]
+            # Every price that is high enough gives no coverage. Aiming below 0 finds the highest.
+            coverage[coverage < COVERAGE_TOLERANCE / 4] = -1
+        prices = _calibration.prices(self._model, self.steps, sought, coverage, ceilings)
+        game = self
+        for name, price in zip(targets, prices, strict=True):
+            group = self._group(name)
+            values = {"vaccine_cost": price + group.subsidy, "subsidy": group.vaccine_cost - price}
+            game = game.replace_group(name, **{parameter: values[parameter]})
+        return game
+
+    def _check_coverage(self, parameter: str, targets: dict[str, float]) -> None:
+        for name, target in targets.items():
+            group, reached = self._group(name), self.nash().groups[name].vaccinated
+            if abs(reached - target) <= COVERAGE_TOLERANCE:
+                continue
+            negligible = _NEGLIGIBLE_PRICE * group.infection_cost
+            if reached < target and group.vaccine_cost - group.subsidy <= negligible:
+                raise _out_of_reach(parameter, name, target, f"a free dose gives {reached:.3g}")
+            if reached > target and parameter == "subsidy" and group.subsidy <= negligible:
+                raise _out_of_reach(parameter, name, target, f"it has {reached:.3g} with none")
+            raise NotCertified(
+                f"no certified calibration: at the values found, {name!r} has a coverage of "
+                f"{target:g} in one equilibrium, and of {reached:.3g} in another"
             )
-        step = max(0.1 * group.vaccine_cost, 1e-6 * group.infection_cost)
-        for other in (group.vaccine_cost - step, group.vaccine_cost + step):
-            moved = (
-                self.replace_group(name, vaccine_cost=max(other, 0)).nash().groups[name].vaccinated
-            )
-            if other >= 0 and abs(moved - reached) < 0.02 * COVERAGE_TOLERANCE:
+
+    def _check_costs_are_unique(self, targets: dict[str, float]) -> None:
+        for name, target in targets.items():
+            group, other = self._group(name), self._price_to_the_same_effect(name)
+            if other is not None:
                 raise ParameterError(
                     f"many vaccine costs give {name!r} a coverage of {target:g}: "
-                    f"{group.vaccine_cost:.3g} and {other:.3g} both do"
+                    f"{group.vaccine_cost:.3g} and {other + group.subsidy:.3g} both do"
                 )
+
+    def _price_to_the_same_effect(self, name: str) -> float | None:
+        """A price of a dose, a tenth from the group's own, that leaves its coverage as it is."""
+        group, reached = self._group(name), self.nash().groups[name].vaccinated
+        price = group.vaccine_cost - group.subsidy
+        step = max(0.1 * price, _NEGLIGIBLE_PRICE * group.infection_cost)
+        for other in (x for x in (price - step, price + step) if x >= 0):
+            moved = self.replace_group(name, vaccine_cost=other, subsidy=0).nash().groups[name]
+            if abs(moved.vaccinated - reached) < 0.02 * COVERAGE_TOLERANCE:
+                return other
+        return None
 
     def solve(self) -> Report:
         """Compute everything that `vaxgames solve` prints.
@@ -311,7 +364,7 @@ class Game(GroupsParameters):
         >>> "nash.groups.old.vaccinated" in SCENARIOS["two-groups"].solve()
         True
         """
-        nash, optimum = self.nash(), self.optimum()
+        nash, optimum, nobody = self.nash(), self.optimum(), self.follow()
         quantities: dict[str, Quantity] = {}
         for strategy, outcome in (("nash", nash), ("optimum", optimum)):
             parts = {("groups", name): group for name, group in outcome.groups.items()}
@@ -338,10 +391,11 @@ class Game(GroupsParameters):
             "nash.subsidies": Quantity(
                 nash.subsidies, "subsidies paid out", "cost per head of the population"
             ),
+            "none.cost": Quantity(nobody.cost, "cost if nobody vaccinates", "cost"),
         }
         return Report(
             quantities=quantities,
-            outcomes={"nash": nash, "optimum": optimum, "none": self.follow()},
+            outcomes={"nash": nash, "optimum": optimum, "none": nobody},
             axes=nash._axes,
             notes=("The optimum is the best policy found.", *self._notes),
         )
@@ -356,7 +410,17 @@ class Game(GroupsParameters):
             if all([group.exploitability for group in outcome.groups.values()] <= allowed)
         )
 
+    @cached_property
+    def _planned(self) -> Plan:
+        nash, _ = self._equilibrium
+        return _planner.optimum(self._model, self.steps, nash)
+
     def _outcome(self, plan: Plan) -> Outcome:
         return outcome_of(
             self, plan.mesh, run(self._model, *plan, full_supply(self._model, plan.mesh))
         )
+
+
+def _out_of_reach(parameter: str, name: str, target: float, reason: str) -> ParameterError:
+    words = parameter.replace("_", " ")
+    return ParameterError(f"no {words} gives {name!r} a coverage of {target:g}: {reason}")

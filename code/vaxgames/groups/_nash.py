@@ -41,8 +41,8 @@ class Choices:
     Gains are in units of a group's `stakes`: a dose's price, unless that is next to none.
     """
 
-    def __init__(self, model: Model, mesh: Mesh, effort: Budget) -> None:
-        self.model, self.mesh, self.effort = model, mesh, effort
+    def __init__(self, model: Model, mesh: Mesh, budget: Budget) -> None:
+        self.model, self.mesh, self.budget = model, mesh, budget
         self.supply, self.path = full_supply(model, mesh), empty_path(model, mesh)
         self.stakes = np.maximum(abs(model.price), _LEAST_STAKES * model.infection_cost)
         # A narrow cell holds few doses, so its share must move further to the same effect.
@@ -50,7 +50,7 @@ class Choices:
 
     def gain(self, queue: Array) -> Array:
         queue = queue.reshape(self.supply.shape)
-        self.effort.spend(work_of_a_sweep(self.mesh, len(self.stakes)))
+        self.budget.spend(work_of_a_sweep(self.mesh, len(self.stakes)))
         forward(self.model, self.mesh, queue, self.supply, self.path)
         gain = backward(self.model, self.mesh, queue, self.supply, self.path, False)
         return (gain / self.stakes).ravel()
@@ -64,10 +64,10 @@ class Choices:
 
 def candidates(model: Model, steps: int | None) -> Iterator[Plan]:
     """Plans for the certificate, for as long as they are asked for. In the end, `NotCertified`."""
-    effort = budget_for("equilibrium")
+    budget = budget_for("equilibrium")
 
     def problem_on(mesh: Mesh) -> proximal.Problem:
-        choices = Choices(model, mesh, effort)
+        choices = Choices(model, mesh, budget)
         upper = np.ones(choices.supply.size)
         return proximal.Problem(choices.gain, choices.regret, upper, choices.pace)
 
@@ -86,5 +86,5 @@ def candidates(model: Model, steps: int | None) -> Iterator[Plan]:
     mesh, queue = refined(model, steps, solve(Plan(mesh, start), FROM_AFAR), solve)
     further = proximal.iterates(problem_on(mesh), queue.ravel(), FROM_NEAR.tau)
     for x, _ in further:
-        effort.spend(_SWEEPS_OF_A_CERTIFICATE * work_of_a_sweep(mesh, len(model.size)))
+        budget.spend(_SWEEPS_OF_A_CERTIFICATE * work_of_a_sweep(mesh, len(model.size)))
         yield Plan(mesh, x.reshape(queue.shape))

@@ -244,6 +244,10 @@ class GroupsParameters(Parameters):
             raise ParameterError(f"no group is called {reprlib.repr(name)}; {hint}")
         return self.names.index(name)
 
+    def _group(self, name: object) -> Group:
+        group: Group = self.groups[self._index(name)]
+        return group
+
     def _column(self, key: str) -> Any:
         return np.array([group[key] for group in self.groups])
 

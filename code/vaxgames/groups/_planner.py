@@ -5,6 +5,7 @@ gradient comes from `_sweeps.backward`, and `descent` follows it. The cost is no
 descents begin from several plans on the first mesh, and the best of their ends is refined.
 """
 
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -15,9 +16,9 @@ from vaxgames.groups._mesh import Model
 from vaxgames.groups._refinement import NO_DOSES, Plan, carried_to, first_mesh, refined
 from vaxgames.groups._sweeps import backward, empty_path, forward, full_supply, run
 
-_RESTARTS, _GROUPS_TRIED_ALONE = 4, 4
+_MOST_RESTARTS, _GROUPS_TRIED_ALONE = 4, 4
 # One start vaccinates everybody during this share of the horizon.
-_EARLY = 0.1
+_EARLY_CAMPAIGN_LENGTH = 0.1
 
 
 def optimum(model: Model, steps: int | None, nash: Plan) -> Plan:
@@ -26,14 +27,14 @@ def optimum(model: Model, steps: int | None, nash: Plan) -> Plan:
     # Those whose infections reach most people are the likeliest to be worth a campaign alone.
     spreaders = np.argsort(-model.size @ model.transmission / model.size, kind="stable")
     alone = [always * (np.arange(len(model.size)) == i) for i in spreaders[:_GROUPS_TRIED_ALONE]]
-    early = always * (mesh.times[:, None] < _EARLY * model.horizon)
+    early = always * (mesh.times[:, None] < _EARLY_CAMPAIGN_LENGTH * model.horizon)
     starts = [carried_to(nash, mesh).queue, 0 * always, early, always]
     starts += alone if len(alone) > 1 else []
-    cost = partial(total_cost, model)
     # The slower descent is spent only on the start that the quicker one takes furthest.
     plans = [Plan(mesh, queue) for queue in starts]
-    best = _improved(model, min(plans, key=lambda x: cost(_improved(model, x, thorough=False))))
-    return refined(model, steps, best, lambda plan: _improved(model, plan))
+    descent = partial(_descent_with_restarts, model)
+    best = min(plans, key=lambda plan: total_cost(model, descent(plan, thorough=False)))
+    return refined(model, steps, descent(best), descent)
 
 
 def residual(model: Model, plan: Plan) -> float:
@@ -49,21 +50,25 @@ def total_cost(model: Model, plan: Plan) -> float:
     return float(model.size @ run(model, *plan, full_supply(model, plan.mesh)).cost)
 
 
-def _improved(model: Model, plan: Plan, thorough: bool = True) -> Plan:
+def cheapest(model: Model, plans: Iterable[Plan]) -> Plan:
+    return min(plans, key=partial(total_cost, model))
+
+
+def _descent_with_restarts(model: Model, plan: Plan, thorough: bool = True) -> Plan:
     """Descend, and again if that left a queue open after the last susceptible.
 
     Such a queue would serve whoever is spared a dose earlier, and so hides the saving.
     """
     supply = full_supply(model, plan.mesh)
-    for attempt in range(_RESTARTS):
+    for attempt in range(_MOST_RESTARTS):
         needless = (run(model, *plan, supply).waiting < NO_DOSES) & (plan.queue > 0)
         if attempt and not needless.any():
             break
-        plan = _minimise(model, Plan(plan.mesh, plan.queue * ~needless), thorough)
+        plan = _descent(model, Plan(plan.mesh, plan.queue * ~needless), thorough)
     return plan
 
 
-def _minimise(model: Model, start: Plan, thorough: bool) -> Plan:
+def _descent(model: Model, start: Plan, thorough: bool) -> Plan:
     mesh, queue = start
     supply, path = full_supply(model, mesh), empty_path(model, mesh)
     metric = np.minimum(supply, 1) * model.size

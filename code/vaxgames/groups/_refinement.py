@@ -28,7 +28,7 @@ _HALVINGS = 10
 DOSES_AT_A_SWITCH = 2e-4
 NO_DOSES = 1e-10
 # In each round a step at a switch is split into parts, unless it has been split so often.
-_ROUNDS, _PARTS, _MOST_SPLITS = 10, 4, 4
+_MOST_ROUNDS, _PARTS, _MOST_SPLITS = 10, 4, 4
 # Among so many nodes, three clean switches make at most this many changes: two each.
 _NEIGHBOURHOOD, _MOST_CHANGES = 41, 6
 _MOST_WORK = 1.5e8
@@ -86,7 +86,7 @@ def refined(model: Model, steps: int | None, rough: Plan, solve: Callable[[Plan]
     """Improve a `rough` answer. If the user chose the `steps`, it ends on that even mesh."""
     plan = solve(carried_to(rough, mesh_on(model, even_times(model, steps))))
     shortest = 1.5 * plan.mesh.times[1] / _PARTS**_MOST_SPLITS
-    for _ in range(0 if steps else _ROUNDS):
+    for _ in range(0 if steps else _MOST_ROUNDS):
         times = plan.mesh.times
         split = _switches(model, plan) & (np.diff(times) > shortest)
         if not split.any():

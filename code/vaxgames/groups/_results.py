@@ -146,7 +146,8 @@ class Optimum(Outcome):
     Attributes
     ----------
     residual
-        To first order, the most that any other policy saves, per initial susceptible.
+        To first order, the most that any other policy saves, per initial susceptible. With a
+        stock, that is any other policy within it.
 
     Examples
     --------
