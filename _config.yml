@@ -8,7 +8,7 @@ bibtex_bibfiles: [book/references.bib]
 execute:
   # The extension runs the pages. Each runs to its end and is written; then it lists what failed, and exits with 1.
   # "off" runs none, and `exclude_patterns` here leaves some out.
-  execute_notebooks: force
+  execute_notebooks: cache
   timeout: 600
 
 # The PDF is printed from the site, and not through LaTeX.

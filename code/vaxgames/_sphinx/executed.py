@@ -1,21 +1,16 @@
-"""The pages as this build ran them.
-
-Nothing here may be asked for before every page has been read.
-"""
+"""The pages as this build ran them."""
 
 import ast
-import json
 import re
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jupytext
-import nbformat
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 
+from vaxgames._sphinx.running import build_of
 from vaxgames.pages.executed import outputs
 
 
@@ -40,33 +35,16 @@ class Exhibit(NamedTuple):
 @cache
 def notebook_of(app: Sphinx, page: str) -> NotebookNode:
     """A page as a notebook, with its outputs if it has any code."""
-    if "kernelspec" not in app.env.metadata[page]:
-        return jupytext.reads(
-            Path(app.env.doc2path(page)).read_text(encoding="utf-8"), fmt="md:myst"
-        )
-    folder = Path(app.outdir).parent / "jupyter_execute"
-    notebook = nbformat.read(folder / f"{page}.ipynb", as_version=4)
-    if app.env.nb_metadata[page].get("glue"):  # type: ignore[attr-defined]
-        _restore_glue(notebook, json.loads((folder / f"{page}.glue.json").read_bytes()))
-    return notebook
+    build = build_of(app)
+    if page in build.runs:
+        return build.runs[page]
+    return jupytext.reads(build.sources[page], fmt="md:myst")
 
 
-def _restore_glue(notebook: NotebookNode, glued: dict[str, Any]) -> None:
-    """MyST-NB moves the outputs of `pages.glue` to a file of their own.
-
-    A run of the notebook has them in its cells.
-    """
-    cells = {cell.get("execution_count"): cell for cell in notebook.cells}
-    for output in map(nbformat.from_dict, glued.values()):
-        scrap = output.metadata.scrapbook
-        output.data = {scrap.mime_prefix + kind: value for kind, value in output.data.items()}
-        cells[scrap.execution_count].outputs.append(output)
-
-
-def glued_by(app: Sphinx, page: str) -> dict[str, str]:
-    """The texts that a page glued, by name."""
+def glued_in(notebook: NotebookNode) -> dict[str, str]:
+    """The texts that a run glued, by name."""
     glued = {}
-    for output in outputs(notebook_of(app, page)):
+    for output in outputs(notebook):
         if scrap := output.get("metadata", {}).get("scrapbook"):
             glued[scrap["name"]] = ast.literal_eval(
                 output.data[scrap["mime_prefix"] + "text/plain"]

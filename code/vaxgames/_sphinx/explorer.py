@@ -55,7 +55,7 @@ def _write_grids(app: Sphinx, error: Exception | None) -> None:
     folder.mkdir(parents=True)
     for name in VIEWS:
         if run := build_of(app).runs.get(f"explorers/{name}"):
-            printed = (x.text for x in outputs(run.result().notebook) if x.get("name") == "stdout")
+            printed = (x.text for x in outputs(run) if x.get("name") == "stdout")
             script = f'startExplorer("{name}", {"".join(printed).strip()});\n'
             (folder / f"{name}.js").write_text(script, encoding="utf-8")
 

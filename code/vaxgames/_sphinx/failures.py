@@ -3,27 +3,19 @@
 It then lists the failures in a few lines, and exits with 1.
 """
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 
 from sphinx.application import Sphinx
 
-from vaxgames._sphinx.executed import glued_by, notebook_of
+from vaxgames._sphinx.cells import QUOTED_NUMBER
+from vaxgames._sphinx.executed import glued_in, notebook_of
 from vaxgames._sphinx.results import lines_of
 from vaxgames._sphinx.running import build_of
 from vaxgames.pages._ledger import all_entries
 from vaxgames.pages.executed import changed_parameters, failures
 
 _LAST = 999
-
-
-def _of_run(app: Sphinx, name: str) -> list[str]:
-    if name not in build_of(app).runs:
-        return []
-    run = build_of(app).runs[name].result()
-    # A kernel that dies or runs out of time leaves no error among the outputs.
-    return failures(run.notebook) + ([f"the run ended in {run.error}"] if run.error else [])
 
 
 def _of_page(app: Sphinx, page: str) -> Iterator[str]:
@@ -33,11 +25,11 @@ def _of_page(app: Sphinx, page: str) -> Iterator[str]:
             "the book is built from the paper's numbers only, and these differ from them: "
             f"{', '.join(changed)}"
         )
-    problems = _of_run(app, page)
-    quoted = set(re.findall(r"\{glue:text\}`([\w-]+)`(?! ``)", build_of(app).sources[page]))
+    problems = failures(notebook)
+    quoted = set(QUOTED_NUMBER.findall(build_of(app).sources[page]))
     # After an error, glued numbers are missing as a matter of course.
     yield from problems or (
-        f"nothing is glued as {name}" for name in sorted(quoted - glued_by(app, page).keys())
+        f"nothing is glued as {name}" for name in sorted(quoted - glued_in(notebook).keys())
     )
 
 
@@ -60,8 +52,9 @@ def _report(app: Sphinx, error: Exception | None) -> None:
         if page not in build_of(app).skipped
         for problem in _of_page(app, page)
     ]
-    grids = sorted(build_of(app).runs.keys() - app.env.found_docs)
-    lines += [f"{grid}: {problem}" for grid in grids for problem in _of_run(app, grid)]
+    runs = build_of(app).runs
+    for grid in sorted(runs.keys() - app.env.found_docs):
+        lines += [f"{grid}: {problem}" for problem in failures(runs[grid])]
     if lines := lines or list(_of_ledger(app)):
         # Any other exception would be buried under Jupyter Book's traceback.
         raise SystemExit("\n".join(["", "The book was written, but these checks FAILED:", *lines]))

@@ -6,10 +6,13 @@ from pathlib import Path
 
 from nbclient import NotebookClient
 from nbformat import NotebookNode
+from nbformat.v4 import new_output
+
+from vaxgames.pages.executed import code_cells
 
 
 def execute(notebook: NotebookNode, folder: Path, timeout: int, variables: dict[str, str]) -> None:
-    """Fill in the outputs of every cell, past any error. Raise if the kernel dies or hangs."""
+    """Fill in the outputs of every cell, past any error. A dead or hung kernel is one too."""
     client = NotebookClient(
         notebook,
         timeout=timeout,
@@ -24,4 +27,9 @@ def execute(notebook: NotebookNode, folder: Path, timeout: int, variables: dict[
     defaults = {"OPENBLAS_NUM_THREADS": "1"}
     # ZeroMQ warns about the kind of loop that Windows has by default.
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-        runner.run(client.async_execute(env=defaults | os.environ | variables))
+        try:
+            runner.run(client.async_execute(env=defaults | os.environ | variables))
+        except (RuntimeError, TimeoutError) as failure:
+            cell = code_cells(notebook)[max(client.code_cells_executed - 1, 0)]
+            cause = {"ename": type(failure).__name__, "evalue": "the kernel died or hung"}
+            cell.outputs.append(new_output("error", traceback=[], **cause))

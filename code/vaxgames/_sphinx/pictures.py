@@ -23,7 +23,7 @@ def _narrow_versions(app: Sphinx) -> dict[str, dict[str, Any]]:
     """Under the name that MyST-NB gives to the wide one."""
     versions = {}
     for run in build_of(app).runs.values():
-        for output in outputs(run.result().notebook):
+        for output in outputs(run):
             if wide := output.get("data", {}).get("image/png"):
                 name = hashlib.sha256(base64.b64decode(wide)).hexdigest()
                 versions[name] = output.metadata.get("image/png", {}).get(NARROW_KEY, {})

@@ -7,6 +7,7 @@ from typing import Any
 from myst_parser.mdit_to_docutils.base import default_slugify
 from sphinx.application import Sphinx
 
+from vaxgames._sphinx.cells import QUOTED_NUMBER
 from vaxgames._sphinx.directive import plain_part, quoted
 from vaxgames._sphinx.executed import exhibits, headings_in, notebook_of
 from vaxgames._sphinx.explorer import IN_A_NOTEBOOK
@@ -15,21 +16,27 @@ from vaxgames.pages.verdicts import RECORD_KEY
 _DIRECTIVE = re.compile(
     r"^(`{3,}|:{3,})\{([\w:-]+)\} ?(.*?)\n((?::[\w-]+:.*?\n)*)(.*?)^\1$", re.MULTILINE | re.DOTALL
 )
+_NOWHERE = "nowhere:"
+_DEAD_LINK = re.compile(
+    rf'\[([^\[\]]+)\]\({_NOWHERE}\)|<a [^>]*href="{_NOWHERE}"[^>]*>(.*?)</a>', re.DOTALL
+)
 
 
 class Prose:
     """Rewrites the text of `page`.
 
-    Its links lead to the other notebooks, and its citations to the papers.
+    Its citations lead to the papers, and its links to the notebooks beside it. A notebook that is
+    downloaded stands `alone`, so its links lead to the web, or are plain text if the book has no
+    address there.
     """
 
-    def __init__(self, app: Sphinx, page: str) -> None:
-        self.app, self.page = app, page
+    def __init__(self, app: Sphinx, page: str, *, alone: bool = False) -> None:
+        self.app, self.page, self.alone = app, page, alone
         self.references = app.env.domaindata["cite"]["bibdata"].data.entries
 
     def __call__(self, text: str) -> str:
-        """Glued numbers are left as gaps, for `pages.quote` to fill."""
-        text = re.sub(r"\{glue:text\}`([\w-]+)`(?! ``)", r"<<\1>>", text)
+        """Glued numbers are left as gaps, such as ``<<coverage>>``."""
+        text = QUOTED_NUMBER.sub(r"<<\1>>", text)
         text = re.sub(
             r"\{ledger\}`(\S+)`(?! ``)", lambda x: quoted(self.app, x[1], self.link), text
         )
@@ -44,12 +51,13 @@ class Prose:
         text = re.sub(r"(?<=\]\()([\w./-]+\.md)?(?:#([\w-]+))?(?=\))", self._target, text)
         text = re.sub(r"^\([\w-]+\)=\n", "", text, flags=re.MULTILINE)
         text = re.sub(r"^(\S.*)\n: ", r"**\1.** ", text, flags=re.MULTILINE)
-        return _DIRECTIVE.sub(self._directive, text)
+        text = _DIRECTIVE.sub(self._directive, text)
+        return _DEAD_LINK.sub(lambda link: link[1] or link[2], text)
 
     def _number(self, equation: str) -> str:
         page, _ = self.app.env.domaindata["math"]["objects"].get(equation, ("", 0))
         numbers = self.app.env.toc_fignumbers.get(page, {}).get("displaymath", {})
-        return ".".join(map(str, numbers.get(f"equation-{equation}".lower(), "?")))
+        return "E" + ".".join(map(str, numbers.get(f"equation-{equation}".lower(), "?")))
 
     def link(self, page: str, anchor: str = "") -> str:
         """The address of a page's notebook.
@@ -64,7 +72,15 @@ class Prose:
         )
         if page == self.page and fragment:
             return fragment
+        if self.alone:
+            return self._on_the_web(page, anchor)
         return posixpath.relpath(f"{page}.ipynb", posixpath.dirname(self.page) or ".") + fragment
+
+    def _on_the_web(self, page: str, anchor: str) -> str:
+        site, repository = self.app.config.html_baseurl, self.app.config.repository
+        if site:
+            return f"{site.rstrip('/')}/{page}.html#{anchor}".removesuffix("#")
+        return f"{repository}/blob/HEAD/{page}.md" if repository else _NOWHERE
 
     def _heading(self, page: str, anchor: str) -> str:
         if anchor in exhibits(self.app):
@@ -108,7 +124,8 @@ class Prose:
             return f"`help({module[1]})` shows this part."
         if "dropdown" in f"{name} {options}":
             return f"<details><summary><b>{title}</b></summary>\n\n{body}\n</details>"
-        return f"**{title or name.capitalize()}**\n\n{body}"
+        # Markdown's own marks of a quotation would fall inside the displayed equations.
+        return f"<blockquote>\n\n**{title or name.capitalize()}**\n\n{body}\n</blockquote>"
 
     def _citation(self, match: re.Match[str]) -> str:
         names = "; ".join(_cited(self.references[key.strip()]) for key in match[2].split(","))

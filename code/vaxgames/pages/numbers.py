@@ -1,6 +1,7 @@
 """Numbers that a page's text and captions quote."""
 
 import re
+from collections.abc import Mapping
 
 import matplotlib.pyplot as plt
 
@@ -60,8 +61,12 @@ def caption(text: str) -> None:
     """
     if kernel() and plt.get_fignums():
         plt.show()
-    numbers = {name: _without_minus_zero(number) for name, number in quotes.glued.items()}
-    show({"text/markdown": quotes.filled(text, numbers)})
+    show(caption_output(text, quotes.glued))
+
+
+def caption_output(text: str, glued: Mapping[str, str]) -> dict[str, str]:
+    numbers = {name: _without_minus_zero(number) for name, number in glued.items()}
+    return {"text/markdown": quotes.filled(text, numbers)}
 
 
 def _without_minus_zero(text: str) -> str:
