@@ -11,6 +11,7 @@ _PARTS = (
     "pictures",
     "reference",
     "notebooks",
+    "downloads",
     "repository",
     "theme",
     "failures",

@@ -1,6 +1,5 @@
 """Each page as an executed notebook: in `notebooks/`, and behind the page's download button."""
 
-import json
 import shutil
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook
 from sphinx.application import Sphinx
 
+from vaxgames._sphinx import downloads
 from vaxgames._sphinx.executed import notebook_of
 from vaxgames._sphinx.prose import Prose
 from vaxgames._sphinx.workbook import cells_for_a_reader
@@ -76,31 +76,20 @@ def _write(app: Sphinx, error: Exception | None) -> None:
     folder = Path(app.outdir).parent / "notebooks"
     shutil.rmtree(folder, ignore_errors=True)
     for page in app.env.found_docs:
-        among_others = nbformat.writes(for_jupyter(app, page)) + "\n"
-        alone = nbformat.writes(for_jupyter(app, page, alone=True)) + "\n"
-        download = Path(app.outdir, "_sources", f"{page}.ipynb")
-        # From file://, a browser shows a linked notebook instead of saving it, and may load
-        # nothing but scripts.
-        script = f"saveFile({json.dumps(download_name(page))}, {json.dumps(alone)});\n"
-        files = {
-            folder / f"{page.removeprefix('book/')}.ipynb": among_others,
-            download: alone,
-            download.with_suffix(".ipynb.js"): script,
-        }
-        for path, content in files.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content.encode())
+        path = folder / f"{page.removeprefix('book/')}.ipynb"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(f"{nbformat.writes(for_jupyter(app, page))}\n".encode())
+        alone = nbformat.writes(for_jupyter(app, page, alone=True))
+        downloads.offer(app, page, download_name(page), f"{alone}\n")
     nbformat.write(_contents(app), folder / "contents.ipynb")
 
 
-def _offer(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object) -> None:
-    if page in app.env.found_docs:
-        # The theme adds this file to the page's download menu.
-        context["ipynb_source"] = f"{page}.ipynb"
-        context["download_name"] = download_name(page)
+def _typeset(app: Sphinx, page: str, template: str, context: dict[str, Any], _: object) -> None:
+    """The site has MathJax, and needs no formula written out."""
+    if "body" in context:
         context["body"] = with_tex(context["body"])
 
 
 def setup(app: Sphinx) -> None:
-    app.connect("html-page-context", _offer)
+    app.connect("html-page-context", _typeset)
     app.connect("build-finished", _write)

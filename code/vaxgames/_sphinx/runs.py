@@ -69,7 +69,9 @@ class Runs:
         cells, kept_cells = code_cells(notebook), code_cells(kept)
         pairs = list(zip(cells, kept_cells, strict=True))
         # A tag may say that a cell is to be skipped, or may raise.
-        if failures(kept) or any(x.metadata.get("tags") != y.metadata.get("tags") for x, y in pairs):
+        if failures(kept) or any(
+            x.metadata.get("tags") != y.metadata.get("tags") for x, y in pairs
+        ):
             return False
         for cell, kept_cell in pairs:
             cell.outputs, cell.execution_count = kept_cell.outputs, kept_cell.execution_count
