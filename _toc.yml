@@ -30,6 +30,7 @@ parts:
         title: 4. Seasons
         sections:
           - file: book/seasonal/outbreaks
+          - file: book/seasonal/planner
           - file: book/seasonal/open-problems
           - file: book/seasonal/by-hand
           - file: book/seasonal/checks
