@@ -19,7 +19,7 @@ from joblib import Parallel, delayed
 
 from scripts.run_page import ROOT, name_of, notebook_pages, run, texts
 from vaxgames._run.registry import MODELS
-from vaxgames._sphinx.views import VIEWS
+from vaxgames._sphinx.views import names
 from vaxgames.pages.executed import failures
 
 NUMERICAL_TESTS = [f"tests/{name}" for name in (*MODELS, "outbreak")]
@@ -100,7 +100,7 @@ def main() -> int:
     args = parser.parse_args()
     pages = [page.resolve() for page in args.pages or notebook_pages()]
     expected = {page: own_texts(page, args.built) for page in pages}
-    shown = {view: explorer_numbers(view, None if args.built else {}) for view in VIEWS if not args.pages}
+    shown = {view: explorer_numbers(view, None if args.built else {}) for view in names() if not args.pages}
     failed = 0
     for name in args.settings:
         if name == NEWEST_PYTHON:

@@ -12,25 +12,33 @@ function element(tag, attributes, ...children) {
 const swatch = (strategy) => element("span", { class: `swatch ${strategy}` });
 const written = (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
 
-// The stop nearest to what the address asks for, or else the scenario's own.
+// The stop nearest to what the address asks for, or else the scenario's own, with a remark if it is not what was asked.
 function firstStop(slider) {
-  const number = (text) => (text === "inf" ? Number.MAX_VALUE : Number.parseFloat(text));
-  const asked = number(new URLSearchParams(location.search).get(slider.key));
-  if (!Number.isFinite(asked)) return slider.start;
-  const gaps = slider.values.map((value) => Math.abs(number(value) - asked));
-  return gaps.indexOf(Math.min(...gaps));
+  const text = new URLSearchParams(location.search).get(slider.key);
+  if (text === null) return { stop: slider.start };
+  const number = (text) => (text === "inf" ? Number.MAX_VALUE : Number(text.trim() || Number.NaN));
+  const gaps = slider.stops.map((stop) => Math.abs(number(stop) - number(text)));
+  const least = Math.min(...gaps);
+  const stop = Number.isFinite(least) ? gaps.indexOf(least) : slider.start;
+  if (least === 0) return { stop };
+  const shown = `${Number.isFinite(least) ? "the nearest stop" : "the book's own value"}, ${slider.stops[stop]}`;
+  return { stop, remark: `The address asks for ${slider.key} = ${text.slice(0, 30)}, which was not solved. This is ${shown}.` };
 }
 
 function makeControl(slider) {
   const id = `explorer-${slider.key}`;
-  const range = { type: "range", min: 0, max: slider.values.length - 1, value: firstStop(slider), autocomplete: "off" };
+  const { stop, remark } = firstStop(slider);
+  const range = { type: "range", min: 0, max: slider.stops.length - 1, value: stop, autocomplete: "off" };
   const input = element("input", { id, name: slider.key, ...range });
-  const output = element("output", { for: id, "aria-hidden": "true" });
+  const output = element("output", { for: id });
+  // The value takes the room of the widest, so that no move changes how the label wraps.
+  const room = slider.written.map((text) => element("span", { "data-room": text }));
+  const value = element("span", { class: "value", "aria-hidden": "true" }, output, ...room);
   const show = () => {
     output.value = slider.written[input.value];
     input.setAttribute("aria-valuetext", output.value);
   };
-  return { input, show, node: element("div", {}, element("label", { for: id }, `${slider.label}:`), " ", output, input) };
+  return { input, show, remark, node: element("div", {}, element("label", { for: id }, `${slider.label}:`), " ", value, input) };
 }
 
 // What a chart has besides its curves: the marks that the text speaks of, and the curves before the last move.
@@ -150,8 +158,9 @@ function makeTable(grid) {
   const strategies = Object.entries(grid.strategies);
   const gloss = (row) => element("small", {}, row.gloss);
   const line = (row, cells) => element("tr", {}, element("th", { scope: "row" }, row.label, " ", gloss(row)), ...cells);
-  const cells = grid.rows.map((row) => strategies.map(([name]) => element("td", { "data-key": `${name}.${row.path}` })));
-  const totals = grid.totals.map((row) => element("strong", { "data-key": row.path }));
+  const cell = (key, strategy) => element("td", key ? { "data-key": grid.settings[strategy] ? `${strategy}:${key}` : key } : {});
+  const cells = grid.rows.map((row) => strategies.map(([name], k) => cell(row.keys[k], name)));
+  const totals = grid.totals.map((row) => element("strong", { "data-key": row.keys[0] }));
   const heads = strategies.map(([, label]) => element("th", { scope: "col" }, label));
   const table = element(
     "table",
@@ -162,13 +171,28 @@ function makeTable(grid) {
   const below = grid.totals.map((row, k) => element("p", {}, `${row.label}: `, totals[k], ", ", gloss(row)));
   const node = element("div", {}, table, ...below);
   const reading = element("p", { class: "reading", "aria-live": "polite" });
-  const number = (_, key) => node.querySelector(`[data-key="${key}"]`).textContent;
+  const number = (_, gains, loses, key) => {
+    const text = node.querySelector(`[data-key="${key}"]`).textContent;
+    if (!gains) return text;
+    return text.startsWith("-") ? `${loses} ${text.slice(1)}` : `${gains} ${text}`;
+  };
   const show = (point) => {
     cells.forEach((row, k) => row.forEach((cell, j) => (cell.textContent = point.rows?.[k][j] ?? "–")));
     totals.forEach((cell, k) => (cell.textContent = point.totals?.[k] ?? "–"));
-    reading.textContent = point.rows ? grid.reading.replace(/<(.+?)>/g, number) : "";
+    reading.textContent = point.rows ? grid.reading.replace(/<(?:(\w+)\|(\w+) )?(.+?)>/g, number) : "";
   };
   return { node, reading, show };
+}
+
+// A saved file ends by saying under which key `vaxgames solve` prints each number of the table.
+function resultsComment(grid, point) {
+  if (!point.rows) return "";
+  const lines = Object.entries(grid.strategies).flatMap(([name, label], j) => {
+    const flags = Object.entries(grid.settings[name] ?? {}).map(([key, value]) => `, with --set ${key}=${value}`);
+    return grid.rows.flatMap((row, k) => (row.keys[j] ? `${row.keys[j]} is ${point.rows[k][j]} (${label}${flags.join("")})` : []));
+  });
+  lines.push(...grid.totals.map((row, k) => `${row.keys[0]} is ${point.totals[k]}`));
+  return `\n# The explorer showed these results of \`vaxgames solve\`:\n${lines.map((line) => `#   ${line}\n`).join("")}`;
 }
 
 function startExplorer(name, grid) {
@@ -181,8 +205,11 @@ function startExplorer(name, grid) {
   const save = element("button", { type: "button", class: "save" }, "Save as a scenario file");
   const reset = element("button", { type: "button", class: "reset" }, "Reset");
   const status = element("span", { role: "status" });
+  const remarks = controls.flatMap((control) => control.remark ?? []);
+  const snapped = element("p", { class: "snapped", role: "note" }, remarks.join(" "));
   box.append(
     element("div", { class: "controls" }, ...controls.map((control) => control.node)),
+    snapped,
     element("div", { class: "key" }, ...key, before),
     holder,
     table.reading,
@@ -191,12 +218,12 @@ function startExplorer(name, grid) {
   );
   const charts = grid.panels.map((panel) => makeChart(box, grid, panel.label, holder));
   Object.assign(grid, { heights: grid.curves.map((curve) => Math.max(...curve)), tops: {} });
-  let previous;
-  const valueOf = (k) => grid.sliders[k].values[controls[k].input.value];
+  let point, previous;
+  const chosen = (list, k) => grid.sliders[k][list][controls[k].input.value];
 
   function draw() {
     const place = grid.sliders.reduce((sum, slider, k) => sum * slider.values.length + +controls[k].input.value, 0);
-    const point = grid.points[place];
+    point = grid.points[place];
     controls.forEach((control) => control.show());
     table.show(point);
     holder.classList.toggle("refused", !point.curves);
@@ -213,8 +240,9 @@ function startExplorer(name, grid) {
   }
 
   function move() {
+    snapped.replaceChildren();
     draw();
-    const query = new URLSearchParams(grid.sliders.map((slider, k) => [slider.key, valueOf(k)]));
+    const query = new URLSearchParams(grid.sliders.map((slider, k) => [slider.key, chosen("stops", k)]));
     history.replaceState(null, "", `?${query}#explorer`);
   }
 
@@ -223,6 +251,9 @@ function startExplorer(name, grid) {
     controls.forEach((control, k) => (control.input.value = grid.sliders[k].start));
     move();
   });
-  save.addEventListener("click", () => saveFile(`${name}.toml`, grid.file.replace(/<(\d)>/g, (_, k) => valueOf(k))));
+  save.addEventListener("click", () => {
+    const file = grid.file.replace(/<(\d)>/g, (_, k) => chosen("values", k));
+    saveFile(`${name}.toml`, file + resultsComment(grid, point));
+  });
   draw();
 }

@@ -1,28 +1,41 @@
 """The explorers in Chromium, from file://, against the solvers that a user would call."""
 
 import json
-import math
 import re
+from itertools import product
+from urllib.parse import urlencode
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import vaxgames
-from vaxgames._run.registry import MODELS, scenario
+from vaxgames._core.resources import ROOT
+from vaxgames._run.registry import model_name
 from vaxgames._sphinx.grid import solved
-from vaxgames._sphinx.views import VIEWS, Slider
+from vaxgames._sphinx.views import Slider, grid_code, names, view_of
 from vaxgames.cli import main
+from vaxgames.pages._papers import PAPERS
 
 PAGES = {
-    "sir": "book/index",
-    "capacity": "book/capacity/index",
-    "imperfect": "book/imperfect/failure",
-    "seasonal": "book/seasonal/open-problems",
-    "measles": "book/measles/index",
-    "groups": "book/groups/index",
+    name: page.relative_to(ROOT).with_suffix("").as_posix()
+    for page in sorted(ROOT.glob("book/*/*.md"))
+    for name in grid_code(ROOT / "book", page.read_text(encoding="utf-8"))
 }
 on_a_desktop = pytest.mark.parametrize("screen", ["desktop"])
+# In how many ways the sliders stand, while each goes through its stops.
+PLACES_OF_THE_SLIDERS = """() => {
+    const sliders = [...document.querySelectorAll(".explorer input")], places = new Set();
+    const top = (node) => node.getBoundingClientRect().top;
+    for (const slider of sliders) {
+        for (let stop = 0; stop <= slider.max; stop++) {
+            slider.value = stop;
+            slider.dispatchEvent(new Event("input", { bubbles: true }));
+            places.add(sliders.map(x => Math.round(top(x) - top(x.closest(".controls")))).join());
+        }
+    }
+    return places.size;
+}"""
 
 
 def saved(page, path):
@@ -47,44 +60,73 @@ def assert_shows(text, value):
     )
 
 
-def test_every_model_has_an_explorer_with_three_sliders():
-    assert PAGES.keys() == VIEWS.keys()
-    assert {view.model for view in VIEWS.values()} == MODELS.keys()
-    assert min(len(view.sliders) for view in VIEWS.values()) >= 3
+def assert_solves_to_the_screen(page, file, capsys):
+    """Each number of the table, by the command that the file's own last lines give for it."""
+    listed = re.findall(r"^#   (\S+) is (\S+)(?:.*--set (\S+)\))?", saved(page, file).read_text(encoding="utf-8"), re.M)
+    keyed = sorted((key.rpartition(":")[2], text) for key, text in numbers(page).items())
+    assert sorted((key, text) for key, text, _ in listed) == keyed
+    assert all(float(x.rstrip("%")) == 0 for x in page.locator(".explorer tbody td:not([data-key])").all_inner_texts())
+    reports = {}
+    for setting in {setting for *_, setting in listed}:
+        assert main(["solve", str(file), "--json", *(["--set", setting] if setting else [])]) == 0
+        reports[setting] = pd.json_normalize(json.loads(capsys.readouterr().out)).iloc[0]
+    for key, text, setting in listed:
+        assert_shows(text, reports[setting][key])
 
 
+def test_every_paper_has_an_explorer_with_three_sliders_and_each_is_shown():
+    assert set(PAPERS) <= set(names()) == PAGES.keys()
+    assert all(len(view_of(name).sliders) >= 3 for name in names())
+
+
+def test_the_seasonal_explorer_is_the_papers_game_in_years():
+    game, paper = view_of("seasonal").game, vaxgames.seasonal.SCENARIOS["fig3-high-risk"]
+    assert (model_name(game), game.period) == ("seasonal", 1)
+    assert game.nash().effort == pytest.approx(paper.period * paper.nash().effort, rel=1e-6)
+    assert game.nash().risk() == pytest.approx(paper.nash().risk(), rel=1e-6)
+
+
+@pytest.mark.slow
 @on_a_desktop
 @pytest.mark.parametrize("view", PAGES)
 def test_a_view_is_shared_by_its_address_and_saved_as_a_file_that_solves_alike(visit, view, tmp_path, capsys):
     page = visit(PAGES[view])
-    assert vaxgames.load(saved(page, tmp_path / "first.toml")) == scenario(VIEWS[view].model, VIEWS[view].scenario)
+    assert vaxgames.load(saved(page, tmp_path / "first.toml")) == view_of(view).game
     first, first_drawing = numbers(page), drawing(page)
     for slider in page.locator(".explorer input").all():
         slider.press("ArrowRight" if slider.input_value() == "0" else "ArrowLeft")
     moved = numbers(page)
     assert moved != first
     assert drawing(page) != first_drawing
-    said = re.findall(r"(?<= )\d(?:[\d,.]*\d)?%?", page.locator(".explorer .reading").inner_text())
-    assert len(said) >= 3 and set(said) <= set(moved.values())
-
-    assert main(["solve", str(saved(page, tmp_path / "moved.toml")), "--json"]) == 0
-    report = pd.json_normalize(json.loads(capsys.readouterr().out)).iloc[0].to_dict()
-    aliases = {"nash.peak_prevalence": "peak_prevalence", "nash.total_gain": "gain.total"}
-    aliases |= {"optimum.effort": "preventive.effort"}
-    # The explorer has doses a year, and the paper's year lasts 2 pi.
-    report |= {key: 2 * math.pi * value for key, value in report.items() if key.endswith(".effort")}
-    compared = [(text, report[key]) for name, text in moved.items() if (key := aliases.get(name, name)) in report]
-    assert len(compared) >= 2
-    for text, value in compared:
-        assert_shows(text, value)
+    said = re.findall(r"(?<= )-?\d(?:[\d,.]*\d)?%?", page.locator(".explorer .reading").inner_text())
+    assert len(said) >= 3 and set(said) <= {text.lstrip("-") for text in moved.values()}
+    assert_solves_to_the_screen(page, tmp_path / "moved.toml", capsys)
 
     address = page.url
     page.get_by_role("button", name="Reset").click()
     assert numbers(page) == first
+    for width in (1440, 1000, 700, 390):
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.evaluate(PLACES_OF_THE_SLIDERS) == 1, f"the sliders jump on a screen of {width} pixels"
     page.goto(address)
     assert numbers(page) == moved
+    expect(page.locator(".snapped")).to_be_hidden()
 
 
+@pytest.mark.slow
+@on_a_desktop
+def test_a_loss_is_called_a_loss(visit, site):
+    script = (site / "_static/explorers/measles.js").read_text(encoding="utf-8")
+    grid = json.loads(script[script.index("{") : script.rindex("}") + 1])
+    points = zip(product(*(x["stops"] for x in grid["sliders"])), grid["points"], strict=True)
+    stops, loss = next((stops, x["rows"][1][0]) for stops, x in points if x["rows"][1][0].startswith("-"))
+    page = visit(
+        PAGES["measles"], "?" + urlencode([(x["key"], y) for x, y in zip(grid["sliders"], stops, strict=True)])
+    )
+    expect(page.locator(".explorer .reading")).to_contain_text(f"society loses {loss[1:]} days")
+
+
+@pytest.mark.slow
 @on_a_desktop
 def test_like_panels_share_a_scale_that_holds_still(visit):
     page = visit(PAGES["groups"])
@@ -100,11 +142,12 @@ def test_like_panels_share_a_scale_that_holds_still(visit):
 
 
 def test_queues_mark_the_urgent_prevalence_and_the_window():
-    (point,) = solved(VIEWS["capacity"]._replace(sliders=[]))["points"]
+    (point,) = solved(view_of("capacity")._replace(sliders=[]))["points"]
     assert point["levels"][0]["I*"] == pytest.approx(100 * 10 * 0.4 / (73 * 0.6), abs=1e-3)
     assert point["spans"]["window"] == pytest.approx([365 * 0.023117063, 365 * 0.046699466], abs=1e-3)
 
 
+@pytest.mark.slow
 @on_a_desktop
 def test_hovering_reads_the_curves(visit):
     page = visit("book/sir/equilibrium", "?capacity=inf&beta=110&vaccine_cost=%3Cb%3E")
@@ -113,18 +156,23 @@ def test_hovering_reads_the_curves(visit):
     expect(page.locator(".readout").first).to_contain_text("Day 20")
     read = [float(text) for text in page.locator(".readout").first.locator("> span").all_inner_texts()[1:]]
     # An address snaps to the nearest stop, and one that is no number leaves the paper's.
+    expect(page.locator(".snapped")).to_have_text(
+        "The address asks for vaccine_cost = <b>, which was not solved. This is the book's own value, 0.5. "
+        "The address asks for beta = 110, which was not solved. This is the nearest stop, 109.5."
+    )
     outcomes = vaxgames.sir.SCENARIOS["fig5"].replace(capacity=float("inf"), beta=109.5).solve().outcomes
     assert read == pytest.approx([100 * x.trajectory([20 / 365]).infected[0] for x in outcomes.values()], rel=5e-3)
 
 
+@pytest.mark.slow
 @on_a_desktop
 def test_a_point_with_no_solution_says_so(visit):
-    def outcomes(game, report):
+    def outcomes(game, reports):
         if game.beta > 73:
             raise vaxgames.NotCertified("it is too fast")
-        return report.outcomes
+        return reports["nash"].outcomes
 
-    grid = solved(VIEWS["sir"]._replace(sliders=[Slider("Transmission", ["beta"], [73, 80])], outcomes=outcomes))
+    grid = solved(view_of("sir")._replace(sliders=[Slider("Transmission", ["beta"], [73, 80])], outcomes=outcomes))
     page = visit("book/index")
     page.evaluate("grid => { document.querySelector('.explorer').innerHTML = ''; startExplorer('sir', grid) }", grid)
     page.locator(".explorer input").press("ArrowRight")

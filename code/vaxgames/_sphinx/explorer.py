@@ -1,6 +1,5 @@
-"""The `explorer` directive. Its argument names one of `views.VIEWS`."""
+"""The `explorer` directive. Its argument is a chapter that has an `explorer.py`."""
 
-import re
 import shutil
 from pathlib import Path
 from typing import ClassVar
@@ -10,7 +9,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 from vaxgames._sphinx.running import build_of
-from vaxgames._sphinx.views import VIEWS
+from vaxgames._sphinx.views import names
 from vaxgames.pages.executed import outputs
 
 IN_A_NOTEBOOK = (
@@ -19,23 +18,13 @@ IN_A_NOTEBOOK = (
 )
 
 
-def grid_code(book: Path, page_text: str) -> dict[str, str]:
-    """For each explorer that a page shows, the code that prints its grid."""
-    shown = re.findall(r"^```\{explorer\} ([\w-]+)", page_text, re.MULTILINE)
-    return {
-        name: f"from vaxgames._sphinx.grid import show_grid\nshow_grid({name!r})"
-        for name in shown
-        if name in VIEWS
-    }
-
-
 class Explorer(SphinxDirective):
     required_arguments: ClassVar[int] = 1
 
     def run(self) -> list[nodes.Node]:
         name, static = self.arguments[0], "../" * self.env.docname.count("/") + "_static"
-        if name not in VIEWS:
-            raise self.error(f"no explorer is called {name!r}; there are {', '.join(VIEWS)}")
+        if name not in names(Path(self.env.srcdir, "book")):
+            raise self.error(f"there is no book/{name}/explorer.py")
         if self.env.docname in build_of(self.env.app).skipped:
             return [nodes.paragraph(text="This build was told not to solve the explorer's games.")]
         # From file://, a page may load scripts but no data.
@@ -53,7 +42,7 @@ def _write_grids(app: Sphinx, error: Exception | None) -> None:
     folder = Path(app.outdir, "_static", "explorers")
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
-    for name in VIEWS:
+    for name in names(Path(app.srcdir, "book")):
         if run := build_of(app).runs.get(f"explorers/{name}"):
             printed = (x.text for x in outputs(run) if x.get("name") == "stdout")
             script = f'startExplorer("{name}", {"".join(printed).strip()});\n'

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from vaxgames._core.compiled import Array
-from vaxgames._core.report import parts_of
-from vaxgames._run.registry import scenario
+from vaxgames._core.report import Report, parts_of
 from vaxgames._run.scenarios import to_toml
 from vaxgames._run.settings import arguments, with_settings
-from vaxgames._sphinx.views import VIEWS, Panel, Row, View
+from vaxgames._sphinx.views import Panel, Row, View, view_of
 from vaxgames.errors import NotCertified
 
 INTERVALS = 120
@@ -21,8 +20,10 @@ INTERVALS = 120
 _NEGLIGIBLE = 1e-4
 
 
-def show_grid(name: str) -> None:
-    print(json.dumps(solved(VIEWS[name]), separators=(",", ":"), allow_nan=False))
+def show_grid(view: View | str) -> None:
+    """Print the grid of a view, or of a chapter's."""
+    grid = solved(view_of(view) if isinstance(view, str) else view)
+    print(json.dumps(grid, separators=(",", ":"), allow_nan=False))
 
 
 def solved(view: View) -> dict[str, Any]:
@@ -30,29 +31,31 @@ def solved(view: View) -> dict[str, Any]:
 
     A point's curves are numbers in `curves`, since many points share theirs.
     """
-    base = scenario(view.model, view.scenario)
+    base = view.game
     curves: dict[tuple[float, ...], int] = {}
     points = []
-    for values in product(*(slider.stops for slider in view.sliders)):
+    for values in product(*(slider.values for slider in view.sliders)):
         try:
-            points.append(_point(view, type(base)(**_arguments(view, base, values)), curves))
+            points.append(_point(view, _arguments(view, values), curves))
         except NotCertified as refusal:
             points.append({"refusal": str(refusal)})
     blanks = [_Blank(number) for number in range(len(view.sliders))]
     return {
-        "file": to_toml(base, "Saved from the book's explorer.", _arguments(view, base, blanks)),
+        "file": to_toml(base, "Saved from the book's explorer.", _arguments(view, blanks)),
         "sliders": [
             {
                 "label": slider.label,
                 "key": parts_of(slider.keys[0])[-1],
-                "values": [repr(stop) for stop in slider.stops],
-                "written": [slider.written(stop) for stop in slider.stops],
-                "start": list(slider.stops).index(_at(arguments(base), slider.keys[0])),
+                "stops": [repr(stop) for stop in slider.stops],
+                "values": [repr(value) for value in slider.values],
+                "written": [slider.written(value) for value in slider.values],
+                "start": slider.values.index(_at(arguments(base), slider.keys[0])),
             }
             for slider in view.sliders
         ],
         "time": view.time,
         "strategies": dict(view.strategies),
+        "settings": dict(view.settings),
         "reading": view.reading,
         "panels": [{"label": panel.label, "scale": panel.column} for panel in view.panels],
         "rows": [row._asdict() for row in view.rows],
@@ -69,31 +72,34 @@ class _Blank(int):
         return f"<{int(self)}>"
 
 
-def _arguments(view: View, base: Any, values: Sequence[float]) -> dict[str, Any]:
+def _arguments(view: View, values: Sequence[float]) -> dict[str, Any]:
     pairs = zip(view.sliders, values, strict=True)
     settings = {key: value for slider, value in pairs for key in slider.keys}
-    return with_settings(type(base), arguments(base), settings)
+    return with_settings(type(view.game), arguments(view.game), settings)
 
 
-def _at(whole: Any, path: str) -> Any:
-    """Follow a dotted path through tables, lists, attributes and methods."""
+def _at(table: Any, key: str) -> Any:
+    """Follow a dotted key through tables and lists."""
 
     def step(data: Any, name: str) -> Any:
         if isinstance(data, Mapping):
             return data[name]
-        if isinstance(data, tuple | list):
-            return data[int(name)] if name.isdecimal() else {x["name"]: x for x in data}[name]
-        return getattr(data, name)
+        return data[int(name)] if name.isdecimal() else {x["name"]: x for x in data}[name]
 
-    found = reduce(step, parts_of(path), whole)
-    return found() if callable(found) else found
+    return reduce(step, parts_of(key), table)
 
 
-def _point(view: View, game: Any, curves: dict[tuple[float, ...], int]) -> dict[str, Any]:
+def _point(
+    view: View, table: dict[str, Any], curves: dict[tuple[float, ...], int]
+) -> dict[str, Any]:
+    model = type(view.game)
+    game = model(**table)
     report = game.solve()
-    strategies = view.outcomes(game, report)
+    reports = dict.fromkeys(view.strategies, report)
+    for name, settings in view.settings.items():
+        reports[name] = model(**with_settings(model, table, settings)).solve()
+    strategies = view.outcomes(game, reports)
     outcomes = [strategies[name] for name in view.strategies]
-    totals = {**report, **view.derived(strategies)}
     ends = [panel.end(game) if callable(panel.end) else panel.end for panel in view.panels]
     runs = {
         end: [x.trajectory(np.linspace(0, end * view.unit, INTERVALS + 1)) for x in outcomes]
@@ -112,8 +118,8 @@ def _point(view: View, game: Any, curves: dict[tuple[float, ...], int]) -> dict[
             [curves.setdefault(_curve(panel, run), len(curves)) for run in runs[end]]
             for panel, end in zip(view.panels, ends, strict=True)
         ],
-        "rows": [[_written(row, _at(x, row.path)) for x in outcomes] for row in view.rows],
-        "totals": [_written(row, totals[row.path]) for row in view.totals],
+        "rows": [_written(row, list(reports.values())) for row in view.rows],
+        "totals": [_written(row, [report])[0] for row in view.totals],
     }
 
 
@@ -124,5 +130,6 @@ def _curve(panel: Panel, run: Any) -> tuple[float, ...]:
     return tuple(float(f"{value:.3g}") if value > least else 0 for value in values.tolist())
 
 
-def _written(row: Row, value: float | None) -> str:
-    return "none" if value is None else format(row.scale * value, f"z{row.form}")
+def _written(row: Row, reports: Sequence[Report]) -> list[str]:
+    values = [report[key] if key else 0 for key, report in zip(row.keys, reports, strict=True)]
+    return ["none" if value is None else format(value, f"z{row.form}") for value in values]

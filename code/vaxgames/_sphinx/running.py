@@ -27,7 +27,7 @@ from sphinx.util import logging
 from vaxgames._run.registry import MODELS
 from vaxgames._sphinx.kernels import execute
 from vaxgames._sphinx.runs import CACHES, Runs, digest, digest_of_inputs
-from vaxgames._sphinx.views import VIEWS
+from vaxgames._sphinx.views import grid_code
 from vaxgames.pages.figures import FOR_PHONES_TOO
 
 # Each notebook that runs at the same time holds a kernel of about 300 MB.
@@ -55,7 +55,7 @@ class Build:
 
     def _notebooks(self) -> Iterator[tuple[str, NotebookNode]]:
         env: Any = self.app.env
-        config, shown = env.mystnb_config, set()
+        config, shown = env.mystnb_config, {}
         for page, text in self.sources.items():
             path = Path(env.doc2path(page))
             excluded = any(
@@ -67,11 +67,10 @@ class Build:
             if excluded or mode == "off":
                 self.skipped.add(page)
                 continue
-            shown |= set(re.findall(r"^```\{explorer\} (\w+)", text, re.MULTILINE))
+            shown |= grid_code(Path(self.app.srcdir, "book"), text)
             if reader:
                 yield page, notebook
-        for name in VIEWS.keys() & shown:
-            code = f"from vaxgames._sphinx.grid import show_grid\nshow_grid({name!r})"
+        for name, code in shown.items():
             kernel = {"name": "python3", "display_name": "Python 3"}
             yield (
                 f"explorers/{name}",

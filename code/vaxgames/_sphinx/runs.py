@@ -27,11 +27,14 @@ def digest(*parts: object) -> str:
 
 
 def digest_of_inputs(book: Path) -> str:
-    """Of the library, the data, the files beside the pages, the versions and the settings."""
+    """Of the library, the data, the files beside the pages, the versions and the settings.
+
+    An `explorer.py` is left out: it is the code of one notebook, and no page may read it.
+    """
     beside_pages = {
         name: content
         for name, content in _contents(book).items()
-        if not name.startswith("_static/") and not name.endswith((".md", ".bib"))
+        if not name.startswith("_static/") and not name.endswith((".md", ".bib", "/explorer.py"))
     }
     versions = sorted(f"{package.name} {package.version}" for package in distributions())
     settings = {
