@@ -55,7 +55,7 @@ class Build:
 
     def _notebooks(self) -> Iterator[tuple[str, NotebookNode]]:
         env: Any = self.app.env
-        config, shown = env.mystnb_config, {}
+        config, shown = env.mystnb_config, dict[str, str]()
         for page, text in self.sources.items():
             path = Path(env.doc2path(page))
             excluded = any(

@@ -54,6 +54,10 @@ class Row(NamedTuple):
     gloss: str = ""
 
 
+def _own_outcomes(game: Any, reports: Mapping[str, Report]) -> dict[str, Any]:
+    return {name: report.outcomes[name] for name, report in reports.items()}
+
+
 class View(NamedTuple):
     """An explorer. It opens on `game`, whose own values must be among the sliders'.
 
@@ -80,9 +84,7 @@ class View(NamedTuple):
         "none": "No vaccination",
     }
     settings: Mapping[str, Mapping[str, float]] = {}
-    outcomes: Callable[[Any, Mapping[str, Report]], Mapping[str, Any]] = lambda game, reports: {
-        name: report.outcomes[name] for name, report in reports.items()
-    }
+    outcomes: Callable[[Any, Mapping[str, Report]], Mapping[str, Any]] = _own_outcomes
     spans: Callable[[Any, Any], Mapping[str, tuple[float, float]]] = lambda game, nash: {}
 
 
