@@ -3,7 +3,7 @@
 import numpy as np
 
 from scripts.stress.seasonal import draw
-from vaxgames.seasonal import Strategy
+from vaxgames.seasonal import SCENARIOS, Strategy
 
 
 def rates(game):
@@ -17,7 +17,7 @@ def steady_plan(game, belief):
     return game.follow(game.replace(beta=belief).preventive().strategy, disease_free=True)
 
 
-def test_volunteers_leave_the_disease_and_as_a_rule_take_fewer_doses(in_general):
+def test_the_equilibrium_that_the_solver_returns_leaves_the_disease_and_as_a_rule_takes_fewer_doses(in_general):
     def law(game):
         if game.follow(disease_free=True).r0 <= 1:
             return None
@@ -27,10 +27,96 @@ def test_volunteers_leave_the_disease_and_as_a_rule_take_fewer_doses(in_general)
     in_general(draw, law)
 
 
+def first_day(game):
+    a, g, beta = rates(game)
+    return game.follow(Strategy(pulses=[(game.season_start, a * game.period * beta.max() / g)]))
+
+
+def test_the_first_day_strategy_is_nash_wherever_the_force_of_infection_stays_above_r(in_general):
+    def law(game):
+        outcome = first_day(game)
+        orbit = outcome.trajectory()
+        if (orbit.transmission * orbit.infected).min() <= game.risk_ratio:
+            return None
+        return outcome.exploitability < 1e-5
+
+    in_general(draw, law)
+
+
+def test_a_first_day_strategy_that_ends_the_disease_is_not_nash(in_general):
+    def law(game):
+        outcome = first_day(game)
+        return None if outcome.r0 > 1 else outcome.exploitability > 1e-5
+
+    in_general(draw, law)
+
+
+def test_the_strategy_of_theorem_3_takes_fewer_doses_even_where_theorem_2_fails(in_general):
+    def near_the_edge(rng):
+        """Theorem 3's region leaves Theorem 2's only for some shapes of beta, and then only just."""
+        game = draw(rng)
+        second = {"order": 2, "amplitude": rng.uniform(0, 0.2), "phase": rng.uniform(0, 2 * np.pi)}
+        harmonics = [{"order": 1, "amplitude": rng.uniform(0, 0.6)}, second]
+        beta = {"mean": rng.uniform(1.1, 5) * (game.gamma + game.mu), "harmonics": harmonics}
+        return game.replace(beta=beta, risk_ratio=1e-3 * game.risk_ratio)
+
+    def law(game):
+        if not game.conditions().theorem3:
+            return None
+        a, g, beta = rates(game)
+        bound = a * (1 - g * np.mean(1 / beta))
+        return game.nash(method="formula").effort < bound <= game.preventive().effort + 1e-8 * a
+
+    in_general(near_the_edge, law)
+
+
+def test_the_conditions_of_both_theorems_do_not_rescue_proposition_1():
+    beta = {"mean": 5.7, "harmonics": [{"order": 1, "amplitude": 0.15}]}
+    game = SCENARIOS["fig3"].replace(
+        period=12, gamma=4, alpha=1 / 4, mu=1 / 960, beta=beta, risk_ratio=1e-6, season_start=3
+    )
+    met, outcome = game.conditions(), first_day(game)
+    assert met.theorem2
+    assert met.theorem3
+    assert outcome.exploitability < 1e-5
+    assert outcome.effort > 1.035 * game.preventive().effort
+
+
+def test_the_optimal_rate_raised_by_a_constant_is_preventive(in_general):
+    def law(game):
+        if not game.conditions().theorem2:
+            return None
+        a, g, _ = rates(game)
+        optimal = game.preventive(method="formula").strategy.rate
+        raised = game.follow(Strategy(rate=lambda t: optimal(t) + a / 100), disease_free=True)
+        orbit = raised.trajectory()
+        return raised.admissible and (orbit.transmission * orbit.susceptible).max() < g
+
+    in_general(draw, law)
+
+
+def test_if_one_full_campaign_is_more_than_enough_the_threshold_strategy_is_one_partial_pulse(in_general):
+    def law(game):
+        a, g, beta = rates(game)
+        if beta.mean() <= g or np.ptp(beta) < 0.01 * g:
+            return None
+        times = np.arange(len(beta)) * game.period / len(beta)
+        survival = np.exp(-a * times)
+        worth = np.fft.irfft(np.fft.rfft(beta) * np.fft.rfft(survival).conj()) / survival.sum()
+        full = game.follow(Strategy(pulses=[(times[worth.argmax()], np.inf)]), disease_free=True)
+        if full.r0 >= 1:
+            return None
+        # Every dose is then worth the most that one can be, which no other strategy achieves.
+        return abs(game.threshold().effort * worth.max() / (a * (beta.mean() - g)) - 1) < 1e-3
+
+    in_general(draw, law)
+
+
 def test_the_optimum_is_admissible_and_no_cheaper_than_the_threshold_strategy(in_general):
     def law(game):
         plan, slack = game.preventive(), 1e-7 * (game.mu + game.alpha)
-        return plan.admissible and plan.r0 < 1 + 1e-7 and game.threshold().effort <= plan.effort + slack
+        within = plan.admissible and plan.effort < game.mu + game.alpha
+        return within and plan.r0 < 1 + 1e-7 and game.threshold().effort <= plan.effort + slack
 
     in_general(draw, law)
 
@@ -60,7 +146,7 @@ def test_under_condition_4_following_the_season_is_cheaper_than_planning_for_the
     in_general(draw, law)
 
 
-def test_where_both_theorems_hold_the_shortfall_is_corollary_3(in_general):
+def test_where_both_theorems_hold_the_shortfall_of_formula_8_is_corollary_3(in_general):
     def law(game):
         if not ((met := game.conditions()).theorem2 and met.theorem3):
             return None
