@@ -21,6 +21,8 @@ from vaxgames.pages.executed import failures, outputs
 
 ROOT = Path(__file__).resolve().parents[1]
 SHEET_COLUMNS, SHEET_COLUMN_WIDTH = 2, 900
+# What a page shows if it formats a number that does not exist, or one that is rounding noise.
+NONSENSE = r"\(none\)|\bNone\b|\bnan\b|(?<![\w.])-0\.0+(?!\d)"
 
 
 def notebook_pages() -> list[Path]:
@@ -78,7 +80,7 @@ def seeded_change(page: Path, seed: int) -> str:
     )
 
 
-def texts(notebook: NotebookNode) -> list[str]:
+def texts(notebook: NotebookNode, *, glued: bool = True) -> list[str]:
     """All that a run printed, tabled or glued, a line at a time. Pictures and cells that print a time are left out."""
     lines = []
     for cell in notebook.cells:
@@ -87,8 +89,8 @@ def texts(notebook: NotebookNode) -> list[str]:
         lines += "".join(output.get("text", "") for output in cell.get("outputs", [])).splitlines()
         for output in cell.get("outputs", []):
             data = {kind: value for kind, value in output.get("data", {}).items() if "text/" in kind}
-            if glued := output.get("metadata", {}).get("scrapbook"):
-                lines += [f"{glued['name']} = {value}" for value in data.values()]
+            if scrap := output.get("metadata", {}).get("scrapbook"):
+                lines += [f"{scrap['name']} = {value}" for value in data.values() if glued]
             elif "text/html" in data:
                 markup = re.sub(r'<img [^>]*data-readout="([^"]*)"[^>]*>', r"</p>\1", data["text/html"])
                 rows = re.split("</tr>|</li>|</p>", markup)

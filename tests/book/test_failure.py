@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 CELLS = {
@@ -15,6 +17,8 @@ CELLS = {
     "verdict": ['from vaxgames import pages\nwith pages.checks("sir") as check:\n    check("fig3-stop", 0.0789)'],
     "claim": ['from vaxgames import pages\npages.claim("The risk falls", 0.25, below=0.125)'],
     "rerun": ["from vaxgames import pages\nrate = 2\npages.in_force(globals(), rate=1)"],
+    "solver": ['from vaxgames import pages\npages.compare("The cost", 1.03, 1, within=1e-6)'],
+    "dead": ["import os\nos._exit(1)"],
     "unglued": ["pass"],
     "sound": ["print(1111**2)"],
 }
@@ -53,6 +57,8 @@ def test_the_build_fails_and_every_page_is_written(build):
         ("verdict", ["sir-fig3-stop", "When the best response stops", "0.0789", "0.06"]),
         ("claim", ["The risk falls", "0.25", "0.125"]),
         ("rerun", ["paper's numbers", "rate"]),
+        ("solver", ["The cost", "3%"]),
+        ("dead", ["kernel died"]),
         ("unglued", ["absent"]),
     ],
 )

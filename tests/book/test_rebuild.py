@@ -18,6 +18,7 @@ FRONT = (ROOT / "book/sir/index.md").read_text(encoding="utf-8").split("\n# ")[0
 CODE = {"plain": "print('plain', 6 * 7)", "loads": "from vaxgames.toy import RATE\nprint('rate', RATE)"}
 
 
+@pytest.mark.slow
 def test_a_build_reruns_what_changed_and_nothing_else(tmp_path):
     for name in ("code", "data", "book/_static"):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("*.nb[ic]"))
@@ -51,59 +52,60 @@ def test_a_build_reruns_what_changed_and_nothing_else(tmp_path):
     assert "from a full build" in shown("board")
 
     edit(toy, "11", "222")
-    edit(tmp_path / "plain.md", "Some prose.", "A [broken](#nowhere) link.")
-    assert build(status=1) == {"loads"}
+    assert build() == {"plain", "loads"}
     assert "rate 222" in shown("loads")
-    assert "broken" in shown("plain") and "plain 42" in shown("plain")
+
+    edit(tmp_path / "plain.md", "6 * 7", "6 * 9")
+    edit(tmp_path / "loads.md", "Some prose.", "A [broken](#nowhere) link.")
+    assert build(status=1) == {"plain"}
+    assert "plain 54" in shown("plain")
+    assert "broken" in shown("loads") and "rate 222" in shown("loads")
     assert "reuses earlier runs" in shown("board")
     # Sphinx itself would forget the warning, since the page has not changed.
     assert build(status=1) == set()
 
-    edit(tmp_path / "plain.md", "(#nowhere)", "")
+    # A link may lead to a figure, which a page that is not run does not have.
+    edit(tmp_path / "loads.md", "#nowhere", "#a-figure")
     edit(tmp_path / "_config.yml", "  timeout: 600", "  timeout: 600\n  exclude_patterns: [loads.md]")
     assert build("--all") == {"plain"}
     assert "rate 222" not in shown("loads") and "told to skip" in shown("board")
 
-    edit(tmp_path / "_config.yml", "execute_notebooks: force", 'execute_notebooks: "off"')
+    edit(tmp_path / "_config.yml", "execute_notebooks: cache", 'execute_notebooks: "off"')
     assert build() == set()
-    assert "plain 42" not in shown("plain")
+    assert "plain 54" not in shown("plain")
 
 
 @pytest.mark.parametrize(
-    ("kind", "file", "code", "stale"),
+    ("file", "stale"),
     [
-        ("library", "sir/_nash.py", "", True),
-        ("library", "sir/_new.py", "", True),
-        ("library", "errors.py", "", True),
-        ("library", "measles/_full.py", "", False),
-        ("library", "measles/_full.py", "!vaxgames solve measles table1", True),
-        ("data", "contacts/polymod-uk.csv", "", True),
-        ("data", "ledger/measles.toml", 'pages.checks("measles")', True),
-        ("data", "ledger/measles.toml", 'pages.checks("sir")', False),
+        ("data/ledger/measles.toml", True),
+        ("book/sir/counts.csv", True),
+        ("book/sir/index.md", False),
+        ("book/sir/.ipynb_checkpoints/index.ipynb", False),
+        ("book/_static/book.css", False),
     ],
 )
-def test_what_a_run_rests_on(kind, file, code, stale):
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
-    inputs = runs.Inputs(ROOT / "book")
-    before = inputs.of(notebook, ["sir"])
-    getattr(inputs, kind)[file] = "changed"
-    assert (inputs.of(notebook, ["sir"]) != before) == stale
+def test_what_every_run_rests_on(tmp_path, monkeypatch, file, stale):
+    monkeypatch.setattr(runs, "DATA", tmp_path / "data")
+    before = runs.digest_of_inputs(tmp_path / "book")
+    (tmp_path / file).parent.mkdir(parents=True)
+    (tmp_path / file).write_text("new")
+    assert (runs.digest_of_inputs(tmp_path / "book") != before) == stale
 
 
 def test_a_run_rests_on_a_file_that_a_variable_names(tmp_path, monkeypatch):
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell('os.environ.get("VAXGAMES_SENTINELLES")')])
-    inputs, file = runs.Inputs(tmp_path), tmp_path / "counts.csv"
-    digests = {inputs.of(notebook, [])}
+    book, file = tmp_path / "book", tmp_path / "counts.csv"
+    digests = {runs.digest_of_inputs(book)}
     monkeypatch.setenv("VAXGAMES_SENTINELLES", str(file))
     for content in ("1", "2", "2"):
         file.write_text(content)
-        digests.add(inputs.of(notebook, []))
+        digests.add(runs.digest_of_inputs(book))
     assert len(digests) == 3
 
 
-@pytest.mark.parametrize("code", ["1 / 0", "import os; os._exit(1)"])
-def test_a_run_that_fails_is_not_kept(tmp_path, code):
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
-    run = runs.run(tmp_path / "run.json", notebook, runs.Inputs(tmp_path), tmp_path, 60)
-    assert run.error or run.notebook.cells[0].outputs[0].ename == "ZeroDivisionError"
-    assert not (tmp_path / "run.json").exists()
+@pytest.mark.parametrize(("output", "reused"), [("stdout", True), ("stderr", False)])
+def test_a_run_that_failed_is_not_used_again(tmp_path, output, reused):
+    kept, source = runs.Runs(tmp_path), "print(6 * 7)"
+    outputs = [nbformat.v4.new_output("stream", name=output, text="42")]
+    kept.keep(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source, outputs=outputs)]))
+    assert kept.fill(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)])) == reused

@@ -54,10 +54,12 @@ def repeated_in_cells(text):
     return [shlex.split(ast.literal_eval(f"({literal})")) for literal in literals]
 
 
+def is_run_here(line):
+    return re.match(r"(\.venv/bin/)?vaxgames (?!(build|notebooks)\b)", line)
+
+
 def run_command(line, judged_elsewhere):
     line = line.removeprefix(".venv/bin/")
-    if not re.match(r"vaxgames (?!(build|notebooks)\b)", line):
-        return
     if re.search(r"[|<>&;*$]", line):
         if not BASH:
             return
@@ -75,20 +77,25 @@ def run_command(line, judged_elsewhere):
 
 
 def run_page(text, dask_starts=True):
-    namespace = {"__name__": "__main__"}
+    """Return how many examples ran."""
+    namespace, examples = {"__name__": "__main__"}, 0
     for language, content in blocks(text):
         if named := re.match(r"# ([\w-][\w./-]*\.[a-z]+)\n", content):
             Path(named[1]).parent.mkdir(parents=True, exist_ok=True)
             Path(named[1]).write_text(content, encoding="utf-8")
         if language in SHELLS:
-            for line in shell_lines(content):
+            for line in filter(is_run_here, shell_lines(content)):
                 run_command(line, repeated_in_cells(text))
+                examples += 1
         elif language in ("python", "pycon") and content.startswith(">>>"):
             example = doctest.DocTestParser().get_doctest(content, {}, "block", None, None)
             example.globs = namespace
             assert not doctest.DocTestRunner().run(example, clear_globs=False).failed, content
+            examples += 1
         elif language == "python" and (dask_starts or "LocalCluster" not in content):
             exec(content, namespace)
+            examples += 1
+    return examples
 
 
 def make_targets(text):
@@ -107,15 +114,23 @@ def fresh_folder(tmp_path, monkeypatch):
     plt.close("all")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def has_examples(page):
+    found = list(blocks(page.read_text(encoding="utf-8")))
+    commands = [line for language, content in found if language in SHELLS for line in shell_lines(content)]
+    return any(map(is_run_here, commands)) or any(language in ("python", "pycon") for language, _ in found)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_every_example_runs(page, fresh_folder, dask_starts):
-    run_page(page.read_text(encoding="utf-8"), dask_starts)
+    assert run_page(page.read_text(encoding="utf-8"), dask_starts)
 
 
 @pytest.mark.skipif(os.name != "posix" or not shutil.which("make"), reason="needs make and a POSIX shell")
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_every_make_target_exists(page):
-    for target in make_targets(page.read_text(encoding="utf-8")):
+def test_every_make_target_exists():
+    targets = {target for page in PAGES for target in make_targets(page.read_text(encoding="utf-8"))}
+    assert "book" in targets
+    for target in targets:
         done = subprocess.run(["make", "-n", target], cwd=ROOT, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         # A folder of the target's name, such as book, satisfies make even when no rule exists.

@@ -7,9 +7,11 @@ import sys
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 ROOT = Path(__file__).parents[2]
+pytestmark = pytest.mark.slow
 
 
 def outcomes(folder, *arguments):
@@ -39,6 +41,12 @@ def test_a_myst_page_fails_as_a_build_does_and_honours_nbvals_marks(tmp_path):
         "# NBVAL_SKIP\n1 / 0": "SKIPPED",
         ":tags: [nbval-skip]\n\n1 / 0": "SKIPPED",
         ":tags: [raises-exception]\n\n1 / 0": "PASSED",
+        'pages.compare("The cost", 1.03, 1, within=1e-6)': "FAILED",
+        "pages.compare_with_book(globals(), parameters={}, numbers={'peak': '15%'})": "PASSED",
+        "pages.glue(peak='16%')": "FAILED",
+        check.format(0.0604): "FAILED",
+        "pages.claim('It falls', 1, below=0)": "FAILED",
+        "with pages.checking():\n    1 / 0": "FAILED",
         "rate = 2\npages.in_force(globals(), rate=1)": "FAILED",
     }
     front = (ROOT / "book/sir/index.md").read_text(encoding="utf-8").split("\n# ")[0]

@@ -1,4 +1,4 @@
-"""Checks and claims raise with the paper's numbers, and report with a reader's."""
+"""Checks and claims raise in the book's own run, and report in a reader's."""
 
 import gc
 from unittest.mock import Mock
@@ -9,26 +9,91 @@ import pytest
 from IPython import display
 
 from vaxgames import ParameterError, groups, pages, sir
-from vaxgames.pages import claims, parameters, quotes
+from vaxgames.pages import claims, numbers, quotes, reader
 from vaxgames.pages._ledger import VerdictFailed
 
 PAPER = sir.SCENARIOS["fig5"]
 
 
+@pytest.fixture
+def marks():
+    return []
+
+
+@pytest.fixture
+def in_a_kernel(monkeypatch):
+    for module in (claims, numbers):
+        monkeypatch.setattr(module, "kernel", lambda: True)
+
+
 @pytest.fixture(autouse=True)
-def shown(monkeypatch):
-    """The HTML that a page would show, in a kernel of its own."""
+def shown(monkeypatch, marks):
+    """The HTML that a page would show, in a kernel of its own. Each output's metadata goes to `marks`."""
     outputs = []
-    monkeypatch.setattr(display, "display", lambda bundle, **_: outputs.append(next(iter(bundle.values()))))
+
+    def note(bundle, metadata=None, **_):
+        outputs.append(next(iter(bundle.values())))
+        marks.append(metadata or {})
+
+    monkeypatch.setattr(display, "display", note)
     monkeypatch.setattr(claims, "_said", set())
     monkeypatch.setattr(quotes, "_quoted", set())
-    monkeypatch.setattr(parameters, "_changed", list)
+    monkeypatch.setattr(quotes, "glued", {})
+    monkeypatch.setattr(reader, "run", reader.Run())
     return outputs
 
 
 def check_stop(value):
     with pages.checks("sir") as check:
         check("fig3-stop", value)
+
+
+def test_a_reader_who_changed_no_parameter_is_told_and_the_build_would_fail(shown, marks):
+    pages.compare_with_book({"rate": 1}, parameters={"rate": 1}, numbers={})
+    assert pages.claim("It falls", 0.5, below=0) is False
+    assert "In your run, this does not hold: It falls." in shown[-1]
+    check_stop(0.08)
+    with pages.checking():
+        raise IndexError("no dose")
+    assert "could not be compared" in shown[-1]
+    for words, mark in zip(("It falls", "sir-fig3-stop", "no dose"), marks, strict=True):
+        assert words in mark[reader.FAILURE_KEY]
+
+
+def test_one_line_sets_a_readers_numbers_beside_the_texts(shown, marks, in_a_kernel):
+    book = {"coverage": "36%", "peak": "15%", "first_day": "12", "gain": "2.5"}
+    pages.compare_with_book({"rate": 2}, parameters={"rate": 1}, numbers=book)
+    pages.glue(coverage="63%", peak="15%", unquoted="1")
+    assert shown[-1].endswith(">Your run: coverage 63% (the text has 36%).</p>")
+    assert marks[-1] == {reader.RERUN_KEY: ["rate"]}
+    pages.glue(first_day=f"{np.nan:.0f}", gain=f"{-1e-9:.1f}")
+    assert "first day does not exist (the text has 12); gain 0.0 (the text has 2.5)" in shown[-1]
+    pages.caption("It reaches <<coverage>>.")
+    assert shown[-1] == "It reaches 63%."
+
+
+def test_the_table_says_once_whose_numbers_the_text_has(shown):
+    for page in ({"game": PAPER}, {"game": {"beta": 88}}):
+        pages.compare_with_book(page, parameters={"game": PAPER}, numbers={})
+        pages.show_parameters(page, r"game.beta | $\beta$ | transmission rate | per year")
+    assert [table.count("the text describes the book's") for table in shown] == [0, 1]
+    assert "<strong>88</strong> (in place of 73)" in shown[1]
+
+
+@pytest.mark.parametrize(
+    ("ours", "library", "words"),
+    [
+        (1.03, 1, "differs from the library's by 3%"),
+        (0.02, 0, "differs from the library's by 0.02"),
+        ([1, 2, 3], [1, 2], "another shape"),
+        (np.nan, 1, "no finite number"),
+        (None, 1, "no finite number"),
+        ([], [], "no finite number"),
+    ],
+)
+def test_an_edited_solver_never_raises_but_leaves_a_mark(ours, library, words, shown, marks, in_a_kernel):
+    pages.compare("The cost", ours, library, within=1e-6)
+    assert words in shown[-1] and words in marks[-1][reader.FAILURE_KEY]
 
 
 @pytest.mark.parametrize("page", [{"game": PAPER, "rates": (1, 2.0)}, {"game": {}, "rates": [1.0, 2]}])
@@ -73,7 +138,7 @@ def test_the_defaults_are_those_of_the_books_own_page():
     page = {"game": {"beta": 88}}
     pages.in_force(page, "sir/equilibrium")
     assert page["game"] == PAPER.replace(beta=88)
-    assert parameters.changes() == ["game"]
+    assert reader.changes() == ["game"]
 
 
 def test_a_quoted_number_is_redrawn_and_never_left_over_from_the_run_before(shown):

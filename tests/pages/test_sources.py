@@ -5,27 +5,33 @@ import re
 
 import jupytext
 import pytest
-from nbformat.v4 import new_code_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from scripts.moves import assigned_names
-from scripts.page_code import faults, is_folded
+from scripts.page_code import faults
 from scripts.run_page import chapter_pages, name_of, notebook_pages, parameters_cell
+from vaxgames._sphinx.cells import is_folded
 
 MOST_FOLDED_LINES = 3200
 RELEASED_NAMES = {
+    "beyond/forecast": "population symptomatic shares spreads",
     "beyond/index": "early_infected late_infected game discounted flu seasons children",
     "beyond/subsidy": "game discounted flu seasons children",
     "beyond/town": "game sizes runs seed",
+    "capacity/by-hand": "game",
     "capacity/index": "game emptying",
     "capacity/open-questions": "game emptying searched seed",
     "groups/index": "game",
     "groups/subsidy": "game coverage budget",
+    "imperfect/by-hand": "game tolerance",
     "imperfect/failure": "long failure_rate table_price",
     "imperfect/index": "flu classic failure_rate",
     "imperfect/persistence": "short long_protection failure_rate step",
+    "measles/by-hand": "game months_after",
     "measles/index": "game other_notices long_notice longest_notice target_cases few_share few_costs many_share",
     "measles/method": "game hard_game relaxations step longest_notice lapse",
     "measles/welfare": "game long_notice longest_notice target_cases few_share few_costs",
+    "seasonal/by-hand": "gamma alpha mu r mean_beta amplitudes season_start cells",
     "seasonal/index": "game high_risk",
     "seasonal/open-problems": "game mild school",
     "seasonal/outbreaks": "game first_cases k",
@@ -33,6 +39,7 @@ RELEASED_NAMES = {
     "sir/equilibrium": "game horizon",
     "sir/france": "r0 infectious_days reporting_rate coverage efficacy population s0 i0",
     "sir/index": "game pulse_time pulse_share",
+    "start/index": "beta gamma i0 vaccine_cost days",
 }
 
 
@@ -53,9 +60,8 @@ def test_the_first_visible_cell_holds_the_parameters(page):
     read = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)}
     assert not names & read, "an override would not reach what is derived here"
 
-    calls = [node for node in ast.walk(ast.parse(cells[first + 1].source)) if isinstance(node, ast.Call)]
-    (in_force,) = (call for call in calls if ast.unparse(call.func) == "pages.in_force")
-    assert (in_force.args[1].value, in_force.keywords) == (name_of(page), []), "defaults are typed once"
+    assert any("pages.show_parameters(" in later.source for later in cells[first + 1 : first + 4])
+    assert all(isinstance(x, ast.Assign | ast.Import | ast.ImportFrom) for x in tree.body), "the build copies it"
     assert names == set(re.findall(r"^(\w+) = ", cell.source, re.MULTILINE)), "one name a line"
     assert names >= set(RELEASED_NAMES.get(name_of(page), "").split())
     assert not any("pages.checks" in x.source for x in cells), "the ledger is checked in checks.md"
@@ -80,15 +86,29 @@ def test_a_page_by_hand_shows_its_solver(page):
     assert "def " in visible.partition(".nash(")[0]
 
 
+def test_every_released_lesson_is_still_a_lesson():
+    assert set(RELEASED_NAMES) <= set(map(name_of, chapter_pages()))
+
+
 @pytest.mark.parametrize(
     ("cells", "fault"),
     [
-        ([("x = 1", True), ("def f():\n    return x", False)], "takes x from a folded cell"),
-        ([("x = 1", False), ("x = 2", True), ("print(x)", False)], "takes x from a folded cell"),
-        ([("x = 1\n" * 61, True)], "61 lines"),
-        ([("import math", False), ("import math", True), ("[math.sin(t) for t in (1, 2)]", False)], ""),
+        ([("x = 1", "hide-input"), ("def f():\n    return x", "")], "takes x from a folded cell"),
+        ([("x = 1", ""), ("x = 2", "hide-input"), ("print(x)", "")], "takes x from a folded cell"),
+        ([("x = 1\n" * 61, "hide-input")], "61 lines"),
+        ([("import math", "hide-input")], "is folded, but imports"),
+        ([("pages.claim('It falls', True)", "hide-input")], "has a claim"),
+        ([("x = pages.claim('It falls', True)", "remove-input"), ("print(x)", "hide-input")], "from a check"),
+        ([("## Exercises", None), ("print(1)", "")], "is among the exercises"),
+        ([("## Exercises", None), ("## More", None), ("print(1)", "")], "comes after the exercises"),
+        ([("import math", ""), ("x = math.pi", "hide-input"), ("[math.sin(t) for t in (1, 2)]", "")], ""),
     ],
 )
 def test_the_linter_finds_what_a_reader_cannot_follow(cells, fault):
-    found = list(faults([new_code_cell(code, metadata={"tags": ["hide-input"] * folded}) for code, folded in cells]))
-    assert [fault in line for line in found] == [True] * bool(fault)
+    page = new_notebook()
+    for source, tags in cells:
+        is_text = tags is None
+        page.cells.append(
+            new_markdown_cell(source) if is_text else new_code_cell(source, metadata={"tags": tags.split()})
+        )
+    assert [fault in line for line in faults(page)] == [True] * bool(fault)

@@ -36,7 +36,7 @@ def glue(**texts: str) -> None:
         show({GLUE_PREFIX + "text/plain": repr(str(text))}, {"scrapbook": scrap})
     book = reader.run.book_numbers
     differences = [
-        f"{name.replace('_', ' ')} {_without_minus_zero(text)} (the text has {book[name]})"
+        f"{name.replace('_', ' ')} {_in_words(text)} (the text has {book[name]})"
         for name, text in texts.items()
         if book.get(name, text) != text
     ]
@@ -67,6 +67,12 @@ def caption(text: str) -> None:
 def caption_output(text: str, glued: Mapping[str, str]) -> dict[str, str]:
     numbers = {name: _without_minus_zero(number) for name, number in glued.items()}
     return {"text/markdown": quotes.filled(text, numbers)}
+
+
+def _in_words(text: str) -> str:
+    if re.search(r"\b(nan|None)\b", text):
+        return "does not exist"
+    return _without_minus_zero(text)
 
 
 def _without_minus_zero(text: str) -> str:
