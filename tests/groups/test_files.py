@@ -135,7 +135,7 @@ def test_published_layouts_of_populations_give_the_sizes(game, population):
         ({"contacts": BARE, "population": {0: 1, 20: 1, 60: 1}}, "ages = "),
         ({"population": {0: 1, 20: 1, 60: 1}}, "'5' starts inside the band '0'"),
         ({"population": WPP}, "p.csv: it stacks 4 tables, by 'Location' .*'Time'"),
-        ({"population": COUNTS.drop(3)}, "'10-14' and '20-24' overlap, or leave a gap"),
+        ({"population": COUNTS.drop(3)}, "'10-14' and '20-24' leave a gap; add a band for the ages 15 to 19"),
         ({"population": COUNTS.replace("5-9", "05-Sep")}, "'05-Sep' is no age"),
         ({"population": "0-19;1.200\n20-59;1.500\n60+;400"}, "decimals or thousands"),
         ({"population": "age,n\n0-19,1,200\n20-59,1,500\n60+,1,400"}, "more numbers than the header"),

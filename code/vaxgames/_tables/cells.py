@@ -71,6 +71,13 @@ def says(name: str, pattern: str) -> bool:
     return re.search(pattern, words(name)) is not None
 
 
+def says_only(name: str, meaning: str, filler: str) -> bool:
+    """Whether a name has a word of this `meaning`, and no other words than those of `filler`."""
+    own = words(name).split()
+    telling = [word for word in own if re.fullmatch(meaning, word)]
+    return bool(telling) and all(word in telling or re.fullmatch(filler, word) for word in own)
+
+
 def is_comment(cell: str) -> bool:
     """Whether a row that opens with this cell is a comment. A spreadsheet's error is not one."""
     return cell.startswith("#") and not re.fullmatch(r"#(N/A|NV|[A-Z/0]+[!?]|##+)", cell)

@@ -14,9 +14,9 @@ from vaxgames._core.keys import keys, nearest, unknown_key
 from vaxgames._core.parameters import Parameters, Table, number, structured
 from vaxgames.errors import ParameterError
 from vaxgames.groups._bands import Names
-from vaxgames.groups._contacts import ContactSource, Survey, merged, read_survey
+from vaxgames.groups._contacts import ContactSource, merged, read_survey
 from vaxgames.groups._mesh import Model
-from vaxgames.groups._population import population_source, read_population, summed
+from vaxgames.groups._population import read_population
 from vaxgames.groups._sheets import Source, blaming
 
 MOST_GROUPS = 32
@@ -120,7 +120,7 @@ class GroupsParameters(Parameters):
     r0: float = number("basic reproduction number, at the mean of beta", at_least=0)
     contacts: Any = structured(
         "row i: the contacts of one member of group i with each group; or a file's name; or a "
-        "table of file, sheet, where, add, column, ages, participants and balance",
+        "table of file, sheet, where, add, column, omit, ages, participants, per_head and balance",
         parts=keys(ContactSource),
     )
     groups: Sequence[Any] = structured(
@@ -135,7 +135,7 @@ class GroupsParameters(Parameters):
     )
     population: Any = structured(
         "a file of head counts by age, which gives the sizes and merges the contacts; or a table "
-        "of file, sheet, where, add and column",
+        "of file, sheet, where, add, column, omit and ages",
         default=None,
         parts=keys(Source),
     )
@@ -177,23 +177,17 @@ class GroupsParameters(Parameters):
     def _read_groups_and_contacts(self) -> tuple[str, ...]:
         """Put plain numbers in the place of files and shared values, and return any warnings."""
         own, shared = _own_values(self.groups), _shared_values(self.each_group)
-        names, files = Names([table["name"] for table in own]), tuple[str, ...]()
-        population, sizes = None, [dict[str, float]()] * len(own)
-        if self.population is not None:
-            source = population_source(self.population)
-            files = source.files
-            with blaming("population", files):
-                population = read_population(source, names)
-                places = names.places([label for label, _ in population])
-            sizes = [{"size": size} for size in summed(population, places, len(own))]
+        names = Names([table["name"] for table in own])
+        population = read_population(self.population, names)
+        sizes = [dict[str, float]()] * len(own)
+        if population:
+            sizes = [{"size": size} for size in population.sizes(names)]
         groups = tuple(
             Group._of(shared | size | table, f"groups: {reprlib.repr(table['name'])}")
             for table, size in zip(own, sizes, strict=True)
         )
-        survey = self.contacts
-        if not isinstance(survey, Survey):
-            survey = read_survey(survey, names, population)
-        contacts, doubts = merged(survey, names, np.array([x.size for x in groups]), population)
+        survey = read_survey(self.contacts, names, population)
+        contacts, account = merged(survey, names, np.array([x.size for x in groups]), population)
         unused = tuple(
             f"each_group.{key} has no effect: every group has its own."
             for key in shared
@@ -203,13 +197,13 @@ class GroupsParameters(Parameters):
             groups=groups,
             each_group=_Frozen(shared) or None,
             population=population,
-            contacts=tuple(map(tuple, contacts.tolist())),
-            _files=(*files, *survey.files),
-            _notes=(*survey.notes, *unused, *doubts),
+            contacts=contacts,
+            _files=account.files,
+            _notes=(*account.notes, *unused, *account.doubts),
             # A copy with other shared values or other bands starts again from these.
             _given={"groups": own} | ({"contacts": survey} if population else {}),
         )
-        return doubts
+        return tuple(account.doubts)
 
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | self._given
@@ -232,6 +226,11 @@ class GroupsParameters(Parameters):
     def names(self) -> tuple[str, ...]:
         """The names of the groups, in their order."""
         return tuple(group.name for group in self.groups)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was read of the contacts and the population, what was left out, and any doubts."""
+        return self._notes
 
     def _index(self, name: object) -> int:
         if name not in self.names:

@@ -3,13 +3,13 @@
 import os
 import reprlib
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from statistics import median_high
+from itertools import zip_longest
 from typing import Any, Self
 
-from vaxgames._core.parameters import Table, structured
+from vaxgames._core.parameters import Range, Table, structured
 from vaxgames._tables.cells import (
     TOTAL,
     clean,
@@ -20,17 +20,21 @@ from vaxgames._tables.cells import (
     number,
     says,
 )
-from vaxgames._tables.grid import SAMPLE_ROWS, read_grids
+from vaxgames._tables.grid import read_grids
 from vaxgames._tables.messages import joined, listed, quoted
 from vaxgames.errors import InputError, ParameterError
-from vaxgames.groups._bands import Names, band
+from vaxgames.groups._bands import OLDEST, Names, band
+from vaxgames.groups._headers import Parts, Rows
 
-Rows = list[list[str]]
+_UNKNOWN = r"\b(unk|unknown|missing|unspecified|not (stated|known|specified|reported))\b"
+_PLAIN_FORMS = {
+    "population": "two plain columns always work: age,people and then rows like 0-19,2000",
+    "contacts": "a plain grid always works: ,0-19,20+ and then rows like 0-19,8,4",
+}
 
-# What R and pandas write for a row or a column that has no label: 1, V1, X1, [1,] or [,1].
-NUMBERING = r"^([vx] )?\d+$"
-# So many ages in a row, and rising, are a header: no counts look like that.
-_AGES_OF_A_HEADER = 5
+
+class LayoutError(InputError):
+    """A refusal that no key may answer. It is shown with the plain layout that always works."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,11 +45,35 @@ class Source(Table):
     sheet: Any = structured("the name of a workbook's sheet", default=None)
     where: Any = structured("a table of the value to keep in each of some columns", default=None)
     add: Any = structured("a list of the columns to add over", default=None)
-    column: Any = structured("the name of the column that holds the numbers", default=None)
+    column: Any = structured("the column of numbers, or a list of them to add up", default=None)
+    omit: Any = structured("a list of the labels to leave out", default=None)
+    ages: Any = structured("a list of the lower edges of the file's bands", default=None)
 
     def __post_init__(self) -> None:
         if not isinstance(self.where, Mapping | None):
             raise ParameterError('where must be a table, like { country = "Kenya" }')
+
+    def edges_of(self, labels: Sequence[str]) -> list[int]:
+        """The `ages`, one for each of these labels."""
+        is_list = isinstance(self.ages, Iterable) and not isinstance(self.ages, str | Mapping)
+        given = list(self.ages) if is_list else []
+        if len(given) != len(labels):
+            raise InputError(
+                f"ages must list the lower edges of its {len(labels)} bands, "
+                f"{listed(labels, 8)}; leave out any that is no band with omit"
+            )
+        edges = [Range(at_least=0, at_most=OLDEST, whole=True).check("ages", x) for x in given]
+        if len(set(edges)) < len(edges):
+            raise InputError(f"ages must all differ, not {reprlib.repr(given)}")
+        for label, edge in zip(labels, edges, strict=True):
+            # A bare number may be a code, but a range says what it is.
+            ages = band(label)
+            if ages and ages.upper and edge not in (ages.lower, ages.lower + 1):
+                raise InputError(
+                    f"ages differs from its labels, and gives {edge} for {quoted(label)}; "
+                    f"list them in the file's order, {listed(labels, 6)}"
+                )
+        return list(map(int, edges))
 
     @classmethod
     def given_as(cls, key: str, given: Any) -> Self:
@@ -63,7 +91,10 @@ def blaming(key: str, files: Sequence[str]) -> Iterator[None]:
         yield
     except InputError as error:
         place = "".join(f"{file}: " for file in files)
-        raise ParameterError(f"{key}: {place}{str(error).removeprefix(place)}") from None
+        cause = str(error).removeprefix(place)
+        if isinstance(error, LayoutError):
+            cause += f". Failing that, {_PLAIN_FORMS[key]}"
+        raise ParameterError(f"{key}: {place}{cause}") from None
 
 
 class Sheet:
@@ -76,31 +107,39 @@ class Sheet:
         self.source, self.names = source, names
         rows, separator = _rows_of(source)
         rows = [row for row in rows if not is_comment(row[0]) or any(map(names.is_label, row))]
-        numeric = [row for row in rows[:SAMPLE_ROWS] if any(map(is_number, row))]
-        if not numeric:
-            raise InputError("it holds no numbers")
-        self._width = median_high(sum(map(bool, row)) for row in numeric)
-        start = self._first_of_the_body(rows, square)
-        self.titles, body = rows[:start], rows[start:]
-        # Of several rows of headers, that with the most labels counts; then the fullest.
-        self.header = max(
-            filter(self._is_full, self.titles),
-            key=lambda row: (sum(map(names.is_label, row)), sum(map(bool, row))),
-            default=[],
-        )
-        # R's write.table leaves out the corner above the row labels.
-        labels_only = all(names.is_label(x) or says(x, NUMBERING) for x in self.header)
-        if (labels_only or separator == " ") and 0 < len(self.header) == self._width - 1:
-            self.header.insert(0, "")
-        body = list(filter(self._is_data, self._kept(body)))
+        parts = Parts(rows, separator, names, square=square)
+        self.titles, self.header, self.passed_over = parts.titles, parts.header, parts.passed_over
+        self._other_names = parts.stacked_names()
+        self._omitted = list(map(_text, _as_list(source.omit)))
+        if not square:
+            self._complete_header()
+        body = list(filter(parts.is_data, self._kept(parts.body)))
         if not body:
-            raise InputError("it holds no numbers below its header")
+            raise LayoutError("it holds no numbers below its header; keep one table in the file")
         for row in body if self.header else ():
             if any(map(is_number, row[len(self.header) :])):
-                raise InputError(f"the row {listed(row, 4)} has more numbers than the header")
+                raise LayoutError(
+                    f"the row {listed(row, 4)} has more numbers than the header; keep one table "
+                    "in the file, and write its numbers with no mark for thousands"
+                )
         width = max(map(len, [self.header, *body]))
         self.header += [""] * (width - len(self.header))
         self.keep([row + [""] * (width - len(row)) for row in body])
+        for label in self._omitted:
+            cells = (cell for column in (self.header, *self.columns) for cell in set(column))
+            if not any(_same(cell, label) for cell in cells):
+                raise InputError(f"omit has {quoted(label)}, which is no label in the chosen rows")
+
+    def _complete_header(self) -> None:
+        """Where one row of the header leaves a name blank or repeats it, join all of its rows."""
+        own = self.header + [""] * (len(self._other_names) - len(self.header))
+        repeats = Counter(own)
+        # Beside a blank, a name may be that of a merged cell.
+        for k, stacked in enumerate(self._other_names if self.header else ()):
+            is_merged = own[k + 1 : k + 2] == [""] and k > 0
+            if stacked and (not own[k] or repeats[own[k]] > 1 or is_merged):
+                own[k] = " ".join(stacked)
+        self.header = own if self.header else []
 
     def keep(self, rows: Rows) -> None:
         self.rows, self.columns = rows, list(zip(*rows, strict=True))
@@ -114,22 +153,63 @@ class Sheet:
                     f"{quoted(min(totals))}, as well; choose its values with where"
                 )
 
-    def drop_totals(self, labels: Collection[int]) -> None:
-        """Leave out the rows that people keep below a table, as the columns of `labels` show."""
+    def drop_margins(self, labels: Collection[int]) -> Rows:
+        """Leave out the rows that are no band, as the columns of `labels` show, and return them."""
         margins = {x for k in labels for x in set(self.columns[k]) if self.is_margin(x)}
-        self.keep([x for x in self.rows if margins.isdisjoint(x[k] for k in labels)] or self.rows)
+        kept = [row for row in self.rows if margins.isdisjoint(row[k] for k in labels)]
+        if not kept:
+            raise LayoutError(f"no row is left without {listed(sorted(margins), 4)}")
+        dropped = [row for row in self.rows if not margins.isdisjoint(row[k] for k in labels)]
+        self.keep(kept)
+        return dropped
 
     def is_margin(self, label: str) -> bool:
+        """Whether a label is that of a total, of an unknown age, or one to `omit`."""
+        if self.is_omitted(label) or self.is_unknown(label):
+            return True
         return says(label, f"{TOTAL}|^(size|pop|population)$") and not self.names.is_label(label)
 
+    def is_omitted(self, label: str) -> bool:
+        return any(_same(label, text) for text in self._omitted)
+
+    def is_unknown(self, label: str) -> bool:
+        is_gap = bool(label) and is_missing(label)
+        return (is_gap or says(label, _UNKNOWN)) and not self.names.is_label(label)
+
     def place(self, name: object) -> int:
-        places = [k for k, head in enumerate(self.header) if _same(head, _text(name))]
+        """The column of that name: in the header, or else in any of its rows, or in all of them."""
+        text = _text(name)
+        places = [k for k, head in enumerate(self.header) if _same(head, text)]
+        places = places or [
+            k
+            for k, stacked in enumerate(self._other_names[: len(self.header)])
+            if any(_same(own, text) for own in (*stacked, " ".join(stacked)))
+        ]
         if len(places) != 1:
-            raise InputError(
+            raise LayoutError(
                 f"there is {'more than one' if places else 'no'} column {quoted(str(name))}; "
-                f"the columns are {listed(filter(None, self.header)) or 'not named'}"
+                f"choose among the columns, {listed(filter(None, self.header)) or 'once named'}"
             )
         return places[0]
+
+    def chosen_columns(self) -> list[int]:
+        """The columns that the key `column` names."""
+        places = list(map(self.place, _as_list(self.source.column)))
+        if len(set(places)) < len(places):
+            raise InputError("column names one column twice")
+        return places
+
+    def described(self, part: Sequence[str]) -> str:
+        """One of the parts to add up: its values in the columns of `add`, and its own column."""
+        under = [f" under {quoted(self.header[k])}" for k in self.added]
+        return ", ".join(quoted(x) + head for x, head in zip_longest(part, under, fillvalue=""))
+
+    def heads(self, columns: Sequence[int]) -> str:
+        """These columns, as the account of a reading names them."""
+        names = [quoted(self.header[k]) for k in columns if self.header[k]]
+        if not names:
+            return "its numbers"
+        return f"the column {names[0]}" if len(names) == 1 else f"the sum of {joined(names, 6)}"
 
     def numeric(self, besides: Collection[int]) -> list[int]:
         """The columns of numbers, less the rows' own numbers, which stand under no name."""
@@ -141,19 +221,14 @@ class Sheet:
             if any(map(is_number, column))
         ]
 
-    def measure(self, labels: Collection[int], *likely: str) -> int:
-        """The one column of values: as chosen, or the only one, or by the `likely` names."""
-        if self.source.column is not None:
-            return self.place(self.source.column)
-        numeric = [k for k in self.numeric(labels) if not says(self.header[k], "^(year|time)$")]
-        varying = [k for k in numeric if len(set(self.columns[k])) > 1]
-        named = ([k for k in numeric if says(self.header[k], name)] for name in likely)
-        for found in (numeric, *named, varying):
-            if len(found) == 1:
-                return found[0]
-        if not (choices := listed(filter(None, (self.header[k] for k in numeric)))):
-            raise InputError("it needs labels, and one column of numbers beside them")
-        raise InputError(f"say with column which column holds the numbers: {choices}")
+    def unclear(self, columns: Sequence[int], what: str) -> InputError:
+        """The question to ask where no column, or more than one, could hold the numbers."""
+        choices = listed(filter(None, (self.header[k] for k in columns)))
+        if not choices:
+            return LayoutError("it needs labels, and one column of numbers beside them")
+        return InputError(
+            f"say with column which column holds the {what}, or give a list to add up: {choices}"
+        )
 
     def check_single(self, keys: Sequence[Hashable], used: Collection[int], fault: str) -> None:
         """Refuse rows that share a key, and name the columns that tell the stacked tables apart."""
@@ -165,46 +240,12 @@ class Sheet:
             for k, column in enumerate(self.columns)
             if k not in (*used, *self.added) and self.header[k] and 1 < len(set(column)) <= stacked
         ]
+        if not choices:
+            raise LayoutError(f"{fault}; remove the repeats")
         raise InputError(
             f"it stacks {stacked:,} tables, by {joined(choices, 4)}; keep one value of a column "
             'with where = { COLUMN = "VALUE" }, or add them up with add = ["COLUMN"]'
-            if choices
-            else fault
         )
-
-    def _is_full(self, row: list[str]) -> bool:
-        """Titles and notes fill at most half a row. An empty corner counts as filled."""
-        return sum(map(bool, row)) + (not row[0]) > self._width / 2
-
-    def _is_data(self, row: list[str]) -> bool:
-        if any(map(self.names.is_label, row)):
-            return True
-        return (
-            self._is_full(row) and any(map(is_number, row)) and not says(row[0], "^(source|note)")
-        )
-
-    def _first_of_the_body(self, rows: Rows, square: bool) -> int:
-        """The first full row with a number, unless that is itself the first header."""
-        full = (k for k, row in enumerate(rows) if self._is_full(row))
-        first = next(full, 0)
-        row, below = rows[first], len(rows) - first - 1
-        numbers = [cell for cell in row if is_number(cell)]
-        ages = [found.lower for cell in numbers if (found := band(cell))]
-        rising = len(ages) == len(numbers) and ages == sorted(set(ages))
-        labels = sum(map(self.names.is_label, row))
-        named = set(self.names.names) <= set(row)
-        if (
-            not numbers
-            or any(says(cell, "^ages?( group| band)?s?$") for cell in row)
-            or (rising and len(ages) >= _AGES_OF_A_HEADER and ages[0] == 0 and not square)
-            or ((rising or named) and square and below >= labels)
-        ):
-            # A row whose numbers are all missing shows itself by saying so.
-            starts = (
-                k for k in full if any(is_number(x) or (x and is_missing(x)) for x in rows[k])
-            )
-            return next(starts, len(rows))
-        return first
 
     def _kept(self, rows: Rows) -> Rows:
         for name, wanted in (self.source.where or {}).items():
