@@ -38,7 +38,7 @@ def test_json_table_and_plot_hold_the_librarys_result(run, model):
     assert set(MODELS[model]) <= set(report)
     assert not report.quantities.keys() & {*keys(type(game)), "file", "model", "status", "error", "notes"}
 
-    table = pd.read_csv("out.csv")
+    table = pd.read_csv("out.csv").drop(columns=["version", "scenario"])
     pd.testing.assert_frame_equal(table, report.trajectory(), check_dtype=False, rtol=1e-12, atol=0)
 
     panels = {ax.get_ylabel().replace("\n", " "): ax for ax in vaxgames.plot(report, Figure()).axes}

@@ -27,6 +27,10 @@ _LONGEST_NAME = 255
 _PADDING = re.compile(r"(?<=[^\0-\x1f])\0++(?=[,;|\t\"\r\n])")
 
 
+class KeptBeside(InputError):
+    """An output could not take the place of an older file, and has another name."""
+
+
 def read_bytes(path: PathLike, limit: int) -> bytes:
     """Return the content of a regular file of at most `limit` bytes.
 
@@ -150,7 +154,7 @@ def whole_file(path: PathLike, inputs: Iterable[PathLike] = ()) -> Iterator[Path
     try:
         os.replace(draft, target)
     except OSError as error:
-        raise InputError(f"{path}: {kept_beside(target, draft, error)}") from None
+        raise KeptBeside(f"{path}: {kept_beside(target, draft, error)}") from None
 
 
 def kept_beside(target: Path, draft: Path, error: Exception) -> str:

@@ -39,6 +39,8 @@ class Range:
 
     def check(self, name: str, value: object) -> float:
         """Return `value` as a plain float or int, or raise an error that gives the range."""
+        if isinstance(value, str) and value == "inf":  # as JSON has to spell it
+            value = math.inf
         if not isinstance(value, numbers.Real) or isinstance(value, bool):
             raise ParameterError(f"{name} must be {self}, not {reprlib.repr(value)}")
         try:
@@ -120,6 +122,10 @@ class Parameters:
     def _arguments(self) -> dict[str, Any]:
         """The keyword arguments that would make this game again."""
         return {name: getattr(self, name) for name in keys(type(self))}
+
+    def _scenario(self) -> dict[str, Any]:
+        """Keys that make the same game from data alone, with no file to read."""
+        return self._arguments()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -28,7 +28,11 @@ LINES: dict[str, dict[str, Any]] = {
     name: {"color": COLOURS[name], "linestyle": dashes} for name, dashes in _DASHES.items()
 }
 
+# Journals refuse Matplotlib's Type 3 fonts, and editors want text that they can change.
+FONTS_IN_FILES: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.fonttype": "none"}
+
 STYLE: dict[Any, Any] = {
+    **FONTS_IN_FILES,
     "figure.figsize": (7.2, 3.2),
     "figure.dpi": 170,
     "figure.constrained_layout.use": True,

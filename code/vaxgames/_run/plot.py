@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from vaxgames._core.parameters import Parameters
 from vaxgames._core.report import Report, Result
-from vaxgames._core.style import STYLE, plain_text
+from vaxgames._core.style import FONTS_IN_FILES, STYLE, plain_text
 from vaxgames._run import sweep_plot
 from vaxgames._run.registry import model_name
 from vaxgames.errors import InputError
@@ -32,6 +32,10 @@ _BY_GROUP = {"group": "", "vaccinated": "doses (per head)", "infections": "infec
 class Plot(Figure):
     """A figure that a notebook shows once, whether or not it is the cell's result."""
 
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with mpl.rc_context(FONTS_IN_FILES):
+            super().savefig(*args, **kwargs)
+
     def _repr_mimebundle_(self, **_: Any) -> None:
         # It is being shown, and the inline backend would show it again at the end of the cell.
         if "inline" in mpl.get_backend():
@@ -48,7 +52,8 @@ def plot(report: Any, figure: Figure | None = None) -> Figure:
     report
         In any model: a game, which is solved first; what its ``solve()`` returns; an outcome such
         as ``game.nash()``; a list of outcomes, or a dict of them by label; or the table of a
-        `sweep`. More than four groups are drawn as totals by group.
+        `sweep`, of which draws become histograms. More than four groups are drawn as totals by
+        group.
     figure
         An empty figure to draw on. By default pyplot makes one.
 

@@ -43,7 +43,7 @@ def scenario(model_name: str, name: str) -> Parameters:
 
 
 def model_name(game: Parameters) -> str:
-    return type(game).__module__.split(".")[1]
+    return type(game).__module__.removeprefix("vaxgames.").partition(".")[0]
 
 
 def solve(game: Any) -> Report:

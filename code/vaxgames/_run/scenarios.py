@@ -1,4 +1,4 @@
-"""Scenario files: a model's name and its parameters, in TOML."""
+"""Scenario files: a model's name and its parameters, in TOML or in a result's JSON."""
 
 import dataclasses
 import json
@@ -12,9 +12,10 @@ from typing import Any
 from vaxgames._core.files import PathLike, decode, read_bytes
 from vaxgames._core.keys import Key, keys, nearest, unknown_key
 from vaxgames._core.parameters import Parameters, Range
-from vaxgames._run.registry import MODELS, model, model_name
+from vaxgames._run.provenance import OF_SCENARIO
+from vaxgames._run.registry import MODELS, model, model_name, scenario
 from vaxgames._run.settings import with_settings
-from vaxgames._run.toml import NotToml, parse, plain, without_comments
+from vaxgames._run.toml import NotToml, parse, plain, with_numbers, without_comments
 from vaxgames.errors import InputError, ParameterError
 
 FORMAT = 1
@@ -24,14 +25,15 @@ _FORMATS = Range(at_least=1, whole=True)
 _FORMAT_KEY = Key("the version of the file format", str(_FORMATS), FORMAT)
 
 
-def load(path: PathLike) -> Any:
+def load(path: PathLike | Mapping[str, Any]) -> Any:
     """Read a scenario file.
 
     Parameters
     ----------
     path
         A TOML file of at most ten megabytes. Its key ``model`` picks the model, and the others are
-        the keyword arguments of that model's ``Game``.
+        the keyword arguments of that model's ``Game``. A result that ``--json`` printed will do
+        too, and so will the ``scenario`` of any result, in a file or as a dict.
 
     Returns
     -------
@@ -53,6 +55,8 @@ def load(path: PathLike) -> Any:
     ...     vaxgames.load(file).beta
     73.0
     """
+    if isinstance(path, Mapping):
+        return _from_table(_scenario_in(path), {}, "")
     return read(path, {})
 
 
@@ -67,7 +71,32 @@ def read(path: PathLike, settings: Mapping[str, Any]) -> Parameters:
 
 def from_bytes(raw: bytes, settings: Mapping[str, Any], folder: str = "") -> Parameters:
     """Read a scenario. A file that it names is looked for from `folder`."""
-    text = without_comments(decode(raw))
+    text = decode(raw)
+    if re.match(r'\s*+\{\s*+"', text):
+        return _from_table(_json_table(text), settings, folder)
+    return _from_table(_toml_table(text), settings, folder)
+
+
+def _json_table(text: str) -> dict[str, Any]:
+    try:
+        table = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        if str(error).startswith("Extra data"):
+            raise InputError("this holds more than one result; keep the line of one") from None
+        raise InputError(f"not valid JSON: {error}") from None
+    return with_numbers(_scenario_in(table))
+
+
+def _scenario_in(result: Mapping[str, Any]) -> dict[str, Any]:
+    if isinstance(result.get("scenario"), Mapping):
+        return dict(result["scenario"])
+    if "file" in result:
+        raise InputError("this result holds no scenario; solve the file that it names")
+    return dict(result)
+
+
+def _toml_table(text: str) -> dict[str, Any]:
+    text = without_comments(text)
     if not text.strip():
         raise InputError(
             "the file is empty, or all comment; vaxgames scenarios writes one to start from"
@@ -75,13 +104,21 @@ def from_bytes(raw: bytes, settings: Mapping[str, Any], folder: str = "") -> Par
     if text.startswith(r"{\rtf"):
         raise InputError("this is a rich text (RTF) file; save it as plain text")
     try:
-        table = _in_lower_case(parse(text))
+        return parse(text)
     except NotToml as error:
         raise InputError(_advice(error, plain(text))) from None
-    game_class = _take_model(table)
+
+
+def _from_table(table: dict[str, Any], settings: Mapping[str, Any], folder: str) -> Parameters:
+    table = _in_lower_case(table)
+    name = _take_model(table)
+    game_class = model(name).Game
     for field in dataclasses.fields(game_class):
-        if "file" in field.metadata.get("parts", ()) and field.name in table:
-            table[field.name] = _from_folder(folder, table[field.name])
+        value = table.get(field.name)
+        if isinstance(value, dict) and list(value) == [OF_SCENARIO]:
+            table[field.name] = getattr(scenario(name, str(value[OF_SCENARIO])), field.name)
+        elif "file" in field.metadata.get("parts", ()) and value is not None:
+            table[field.name] = _from_folder(folder, value)
     return build(game_class, table, settings)
 
 
@@ -118,14 +155,15 @@ def _in_lower_case(table: dict[str, Any]) -> dict[str, Any]:
     """Read S0 as s0, and vaccine-cost as vaccine_cost."""
     folded = {}
     for name, value in table.items():
-        if (key := name.lower().replace("-", "_")) in folded:
+        key = str(name).lower().replace("-", "_")
+        if key in folded:
             raise ParameterError(f"the key {reprlib.repr(key)} is given twice, in two spellings")
         folded[key] = value
     return folded
 
 
-def _take_model(table: dict[str, Any]) -> type[Parameters]:
-    """Remove the keys that are not parameters from `table`, and return the game's class."""
+def _take_model(table: dict[str, Any]) -> Any:
+    """Remove the keys that are not parameters from `table`, and return the model's name."""
     # The format comes first: a later one may have models and keys that this release does not know.
     version = _FORMATS.check("format", table.pop("format", FORMAT))
     if version > FORMAT:
@@ -145,7 +183,7 @@ def _take_model(table: dict[str, Any]) -> type[Parameters]:
         )
         raise ParameterError(f"model is missing; it must be one of {', '.join(MODELS)}{guess}")
     name = table.pop("model")
-    return model(plain(name).lower().strip(" .") if isinstance(name, str) else name).Game
+    return plain(name).lower().strip(" .") if isinstance(name, str) else name
 
 
 def build(

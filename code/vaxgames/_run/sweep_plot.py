@@ -1,4 +1,4 @@
-"""The plot of a sweep: lines over one key, heat maps over two."""
+"""The plot of a sweep: lines over one key, heat maps over two, histograms over draws."""
 
 import itertools
 import math
@@ -70,28 +70,44 @@ def contents(rows: pd.DataFrame) -> tuple[dict[str, str | None], list[str]]:
     quantities = max(known, key=len)
     results = tuple(name.partition(".")[0] for names in MODELS.values() for name in names)
     keys = list(itertools.takewhile(lambda name: not str(name).startswith(results), rows))
-    if not quantities or len(keys) not in (1, 2) or rows[keys].select_dtypes(exclude="number").size:
+    if not (quantities and keys):
         raise InputError("plot draws a table only if it is a sweep's, with a point that was solved")
-    scales: dict[str, str | None] = {}
     # A key that has one value left, as in a slice of the table, needs no axis.
-    for key in [key for key in keys if rows[key].nunique() > 1] or keys[:1]:
+    keys = [key for key in keys if rows[key].nunique() > 1] or keys[:1]
+    if not _is_grid(rows[keys]):
+        return {}, quantities
+    scales: dict[str, str | None] = {}
+    for key in keys:
         values = np.unique(rows[key])
         ratios = values[1:] / values[:-1] if len(values) > 2 and values[0] > 0 else [np.nan]
         scales[key] = "log" if np.allclose(ratios, ratios[0]) else None
     return scales, quantities
 
 
+def _is_grid(points: pd.DataFrame) -> bool:
+    """Whether numbers fill over half of a line or a rectangle, as an interrupted grid's do too."""
+    if len(points.columns) > 2 or points.select_dtypes(exclude="number").size:
+        return False
+    return bool(points.nunique().prod() < 2 * len(points))
+
+
 def draw(
     rows: pd.DataFrame, scales: dict[str, str | None], quantities: Sequence[str], figure: Figure
 ) -> Figure:
-    """Draw `quantities` over the keys of `scales`: "linear", "log", or None for a list."""
-    rows = rows.dropna(subset=list(scales)).drop_duplicates(list(scales))
+    """Draw `quantities` over the keys of `scales`: "linear", "log", or None for a list.
+
+    With no keys, the rows are draws.
+    """
+    if scales:
+        rows = rows.dropna(subset=list(scales)).drop_duplicates(list(scales))
     sides = [
         _side(name, np.unique(rows[name]), scale, len(scales)) for name, scale in scales.items()
     ]
     with mpl.rc_context(STYLE):
         figure.set_layout_engine("constrained")
-        if len(sides) == 1:
+        if not sides:
+            _histograms(rows, quantities, figure)
+        elif len(sides) == 1:
             _lines(rows, sides[0], quantities, figure)
         else:
             _heat_maps(rows, sides[0], sides[1], quantities, figure)
@@ -117,10 +133,36 @@ def _caption(name: str, unit: str, width: int) -> str:
     return textwrap.fill(text, width, break_long_words=False)
 
 
-def _lines(rows: pd.DataFrame, side: Side, quantities: Sequence[str], figure: Figure) -> None:
+def _panels(rows: pd.DataFrame, quantities: Sequence[str]) -> dict[tuple[str, str], list[str]]:
     panels: dict[tuple[str, str], list[str]] = {}
     for quantity in quantities:
         panels.setdefault(_kind(rows, quantity), []).append(quantity)
+    return panels
+
+
+def _histograms(rows: pd.DataFrame, quantities: Sequence[str], figure: Figure) -> None:
+    panels = _panels(rows, quantities)
+    figure.set_size_inches(STYLE["figure.figsize"][0], max(3.2, 0.3 + 1.9 * len(panels)))
+    axes = figure.subplots(len(panels), squeeze=False)[:, 0]
+    for ax, ((word, unit), members) in zip(axes, panels.items(), strict=True):
+        # Results that differ only by rounding belong in one bin.
+        values = {name: rows[name][np.isfinite(rows[name])].astype("float32") for name in members}
+        edges = np.histogram_bin_edges(np.concatenate([*values.values()], dtype=float), "sqrt")
+        for quantity, style in line_styles({x: x.partition(".")[0] for x in members}).items():
+            counts, _ = np.histogram(values[quantity], edges)
+            ax.stairs(counts, edges, label=plain_text(quantity), linewidth=1.7, **style)
+        ax.set(xlabel=_caption(word if members[1:] else members[0], unit, 80), ylabel="draws")
+        ax.yaxis.get_major_locator().set_params(integer=True)
+        if members[1:]:
+            ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    if "status" in rows:
+        solved = (rows["status"] == "solved").sum()
+        axes[0].set_title(f"{solved:,} of {len(rows):,} draws were solved")
+    figure.align_ylabels()
+
+
+def _lines(rows: pd.DataFrame, side: Side, quantities: Sequence[str], figure: Figure) -> None:
+    panels = _panels(rows, quantities)
     rows = rows.sort_values(side.name)
     figure.set_size_inches(STYLE["figure.figsize"][0], max(3.2, 0.6 + 1.7 * len(panels)))
     axes = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]

@@ -151,6 +151,11 @@ def _limit(count: int, most: int, what: str) -> None:
         raise InputError(f"not a scenario: the limit is {most:,} {what}")
 
 
+def with_numbers(table: dict[str, Any]) -> dict[str, Any]:
+    """Hold a table from elsewhere to the same depth, and read its digits in the same way."""
+    return _with_numbers(table, {}, 0)
+
+
 def _with_numbers(value: Any, lists: dict[str, list[float]], depth: int) -> Any:
     if depth > MAX_DEPTH:
         raise InputError(_TOO_DEEP)
@@ -171,4 +176,8 @@ def _with_numbers(value: Any, lists: dict[str, list[float]], depth: int) -> Any:
 
 
 def _is_text(key: str, value: Any) -> bool:
-    return key in ("where", "add") or (key.lower() in TEXT_KEYS and isinstance(value, str))
+    if key in ("where", "add", "omit"):
+        return True
+    if key == "column":
+        return isinstance(value, str | list)
+    return key.lower() in TEXT_KEYS and isinstance(value, str)

@@ -5,6 +5,7 @@ Each subcommand is a module that gives ``add_arguments(parser)`` and ``run(args)
 
 import argparse
 import errno
+import functools
 import io
 import os
 import sys
@@ -21,13 +22,14 @@ __all__ = ["main"]
 _COMMANDS = {
     "scenarios": "List the papers' scenarios, or write one out as a file to start from.",
     "solve": "Solve scenario files, or the papers' scenarios by name.",
-    "sweep": "Solve a scenario over a range of one or two parameters.",
+    "sweep": "Solve a scenario over a grid of one or two parameters, or a table of draws.",
     "season": "Fit an outbreak's weekly counts and report the risk of infection.",
     "build": "Build the book.",
     "notebooks": "Copy the book's pages into a folder, as notebooks to rerun in Jupyter.",
 }
 _BROKEN_PIPE = 141
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if os.name == "nt" else (errno.EPIPE,)
+_CANNOT_WRITE = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EIO, errno.EBADF)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -67,7 +69,8 @@ def _run(words: Sequence[str]) -> int:
         parser.error(f"choose a command: {', '.join(_COMMANDS)}")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: say(f"warning: {message}")
+            say_once = functools.cache(say)
+            warnings.showwarning = lambda message, *_: say_once(f"warning: {message}")
             return int(args.run(args))
     except (InputError, NotCertified) as error:
         return report_error(error, getattr(args, "file", None), getattr(args, "json", False))
@@ -104,12 +107,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     except OSError as error:
         # Files report their own errors, so these come from standard output: its reader has left,
-        # as `head` does, or its disk is full. Python would complain again when it flushes on exit.
-        if error.errno not in (*_CLOSED_PIPE, errno.ENOSPC) or error.filename:
+        # as `head` does, or it takes no more. Python would complain again when it flushes on exit.
+        if error.errno not in (*_CLOSED_PIPE, *_CANNOT_WRITE) or error.filename:
             raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if error.errno in _CLOSED_PIPE:
             return _BROKEN_PIPE
-        say("the output is incomplete: no space is left on the device")
+        say(f"the output is incomplete: {str(error.strerror).lower()}")
         return BAD_INPUT
     return status

@@ -4,6 +4,7 @@ import argparse
 import io
 import json
 import math
+import re
 import sys
 import warnings
 from collections.abc import Callable, Mapping
@@ -18,6 +19,7 @@ NOT_CERTIFIED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+_FORMULA = re.compile(r"(?![-+][\d.]+$)\s*[-+=@]")
 
 
 def print_json(values: Mapping[str, Any]) -> None:
@@ -40,6 +42,19 @@ def _strict(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_strict(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def csv_text(table: Any) -> str:
+    """`table` as CSV, with an apostrophe before any text that a spreadsheet would run."""
+    texts = table.select_dtypes(exclude="number")
+    table = table.assign(**{name: texts[name].map(_as_text) for name in texts})
+    return table.rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
+
+
+def _as_text(cell: Any) -> Any:
+    if isinstance(cell, str) and _FORMULA.match(cell):
+        return f"'{cell}"
+    return cell
 
 
 def one_line(text: object) -> str:
@@ -88,7 +103,7 @@ def write_outputs(
     """
     contents, failures = {}, []
     if args.csv and table:
-        contents[args.csv] = table().to_csv(index=False).encode()
+        contents[args.csv] = csv_text(table()).encode()
     if args.plot:
         contents[args.plot] = _picture(draw, Path(args.plot).suffix[1:].lower())
     for path, content in contents.items():
@@ -102,10 +117,11 @@ def write_outputs(
 
 
 def _picture(draw: Callable[[Any], Any], kind: str) -> bytes:
-    from matplotlib.figure import Figure
+    from vaxgames._run.plot import Plot
 
+    picture = io.BytesIO()
     with warnings.catch_warnings():
         # A user's label may be in a script that the font lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        draw(Figure()).savefig(picture := io.BytesIO(), format=kind, dpi=200)
+        draw(Plot()).savefig(picture, format=kind, dpi=200)
     return picture.getvalue()

@@ -3,8 +3,10 @@
 import argparse
 import textwrap
 from functools import partial
+from importlib.metadata import version
 from typing import Any
 
+from vaxgames._run.provenance import as_text, scenario_of, stamped
 from vaxgames._run.registry import model_name, solve
 from vaxgames.cli.output import (
     PLOT_SUFFIXES,
@@ -50,11 +52,17 @@ def _solve(source: Source, settings: dict[str, Any], args: argparse.Namespace) -
     inputs = [*source.files, *game._files]
     check_outputs(args, inputs)
     report = solve(game)
-    write_outputs(args, inputs, report.trajectory, partial(_draw, report))
+    scenario = scenario_of(game)
+    write_outputs(
+        args,
+        inputs,
+        lambda: stamped(report.trajectory(), [as_text(scenario)]),
+        partial(_draw, report),
+    )
     if args.json:
-        print_json(
-            {"file": str(source), "model": model_name(game), **report, "notes": report.notes}
-        )
+        heading = {"file": str(source), "model": model_name(game)}
+        provenance = {"version": version("vaxgames"), "scenario": scenario}
+        print_json({**heading, **report, "notes": report.notes, **provenance})
     else:
         title = f"{source} ({model_name(game)})" if source.files else str(source)
         changed = f", with {', '.join(args.set)}" if args.set else ""

@@ -1,4 +1,4 @@
-"""``vaxgames sweep``: solve a scenario over a grid, into CSV and a plot."""
+"""``vaxgames sweep``: solve a scenario over a grid or a table of draws, into CSV and a plot."""
 
 import argparse
 import math
@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from vaxgames._core.files import whole_file
-from vaxgames._core.keys import nearest
+from vaxgames._core.files import KeptBeside, whole_file
+from vaxgames._core.keys import keys, nearest
+from vaxgames._run.draws import read_draws
 from vaxgames._run.interrupts import noting_interrupts
 from vaxgames._run.registry import MODELS, model_name
 from vaxgames._run.sweep import check_size, sweep
@@ -20,6 +21,7 @@ from vaxgames.cli.output import (
     INTERRUPTED,
     NOT_CERTIFIED,
     check_outputs,
+    csv_text,
     report_error,
     say,
     write_outputs,
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
 
 _FORMS = "KEY=FIRST:LAST:COUNT, KEY=FIRST:LAST:COUNT:log or KEY=A,B,C"
 _VARY = f"{_FORMS}; twice for a grid. A key inside a table is dotted: beta.harmonics.0.amplitude"
+_DRAWS = "a CSV file or a workbook, with a column for each key and one game a row"
 _SHOW = "a result to draw, like nash.cost; give it once for each (default: the main results)"
 
 
@@ -55,9 +58,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help=HELP)
     add_set_option(parser)
-    add("--vary", action="append", required=True, metavar="KEY=VALUES", help=_VARY)
+    points = parser.add_mutually_exclusive_group(required=True)
+    points.add_argument("--vary", action="append", metavar="KEY=VALUES", help=_VARY)
+    points.add_argument("--draws", metavar="TABLE.csv", help=_DRAWS)
     add("--csv", metavar="OUT.csv", help="write the rows to this file, not to standard output")
-    add("--plot", metavar="OUT.png", help="draw lines over one key, or heat maps over two")
+    add("--plot", metavar="OUT.png", help="draw lines, heat maps, or histograms of draws")
     add("--show", action="append", metavar="COLUMN", help=_SHOW)
     add("--jobs", type=int, metavar="N", help="the number of processes (default: all cores)")
     add("--no-progress", action="store_true", help="show no progress bar")
@@ -74,38 +79,73 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _run(source: Source, args: argparse.Namespace) -> int:
-    sides, settings = dict(map(parse_side, args.vary)), dict(map(parse_setting, args.set))
-    if len(sides) < len(args.vary):
-        raise InputError("--vary names the same key twice")
-    if both := sides.keys() & settings.keys():
-        raise InputError(f"--set and --vary both name {reprlib.repr(min(both))}")
     if args.show and args.plot is None:
         raise InputError("--show chooses what --plot draws; give --plot too")
-    check_size([side.size if isinstance(side, _Span) else len(side) for side in sides.values()])
+    settings = dict(map(parse_setting, args.set))
     game = source.game(settings)
     inputs = [*source.files, *game._files]
+    if args.draws is None:
+        values, scales = _grid(args.vary)
+        first = {name: side[:1] for name, side in values.items()}
+        total = math.prod(map(len, values.values()))
+    else:
+        values, scales = read_draws(args.draws, keys(type(game))), {}
+        first, total = values.head(1), len(values)
+        inputs.append(args.draws)
+    both = set(values) & set(settings)
+    if both:
+        option = "--vary" if args.draws is None else "--draws"
+        raise InputError(f"--set and {option} both name {reprlib.repr(min(both))}")
     check_outputs(args, inputs)
-    grid = {
-        name: side.values() if isinstance(side, _Span) else side for name, side in sides.items()
-    }
 
     # The block includes the writing,
     # so that a second Ctrl-C cannot lose the rows that the first has kept.
     with noting_interrupts(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "interrupted")
         if args.show:  # One point names the results, so that a slip shows before the long work.
-            first = {name: side[:1] for name, side in grid.items()}
             _check_shown(args.show, sweep(game, first, progress=False))
-        rows = sweep(game, grid, jobs=args.jobs, progress=not args.no_progress)
-        if args.csv is None:
-            rows.to_csv(sys.stdout, index=False, lineterminator="\n")
-        elif len(rows):
-            with whole_file(args.csv, inputs) as draft:
-                rows.to_csv(draft, index=False, compression=None)
+        rows = sweep(game, values, jobs=args.jobs, progress=not args.no_progress)
+        written = _write_rows(rows, args.csv, inputs)
     if args.plot:
         _check_shown(args.show or (), rows)
-        _plot(rows, sides, args.show or MODELS[model_name(game)], args)
-    return _status(rows, source, math.prod(map(len, grid.values())))
+        _plot(rows, scales, args.show or MODELS[model_name(game)], args)
+    status = _status(rows, source, total)
+    return status if written else max(status, BAD_INPUT)
+
+
+def _grid(options: list[str]) -> tuple[Any, dict[str, str | None]]:
+    """The values of each key that --vary names, and the scale of its axis."""
+    sides = dict(map(parse_side, options))
+    if len(sides) < len(options):
+        raise InputError("--vary names the same key twice")
+    check_size([side.size if isinstance(side, _Span) else len(side) for side in sides.values()])
+    values, scales = {}, dict[str, str | None]()
+    for name, side in sides.items():
+        if isinstance(side, _Span):
+            values[name], scales[name] = side.values(), side.scale
+        else:
+            values[name], scales[name] = side, None
+    return values, scales
+
+
+def _write_rows(rows: "pd.DataFrame", path: str | None, inputs: list[str]) -> bool:
+    """Write the rows where they were asked for, and tell whether that could be done."""
+    labelled = any(rows.index.names)
+    text = csv_text(rows.reset_index(drop=not labelled))
+    if path is None:
+        sys.stdout.write(text)
+    elif len(rows):
+        try:
+            with whole_file(path, inputs) as draft:
+                draft.write_bytes(text.encode())
+        except KeptBeside as error:
+            say(error)
+            return False
+        except InputError as error:
+            say(f"{error}; the rows go to standard output instead")
+            sys.stdout.write(text)
+            return False
+    return True
 
 
 def _check_shown(names: Sequence[str], rows: "pd.DataFrame") -> None:
@@ -117,11 +157,10 @@ def _check_shown(names: Sequence[str], rows: "pd.DataFrame") -> None:
             raise InputError(f"--show names no result, {reprlib.repr(name)}; {hint}")
 
 
-def _plot(rows: "pd.DataFrame", sides: dict[str, Any], wanted: Sequence[str], args: Any) -> None:
+def _plot(rows: "pd.DataFrame", scales: dict[str, Any], wanted: Sequence[str], args: Any) -> None:
     from vaxgames._run.sweep_plot import draw
 
     shown = [name for name in dict.fromkeys(wanted) if name in rows and rows[name].notna().any()]
-    scales = {name: side.scale if isinstance(side, _Span) else None for name, side in sides.items()}
     if shown:
         write_outputs(args, [], None, lambda figure: draw(rows, scales, shown, figure))
     else:

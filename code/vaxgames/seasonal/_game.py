@@ -261,7 +261,7 @@ class Game(SeasonalParameters):
                 "certificate: gain from the best deviation",
                 "share of r_v T",
             ),
-        }
+        } | self._risks(nash, preventive)
         notes = []
         if growth > 0.01:
             factor = f"{10**growth:.3g}" if growth < 3 else f"10^{growth:.1f}"
@@ -296,6 +296,22 @@ class Game(SeasonalParameters):
             axes=axes,
             notes=tuple(notes),
         )
+
+    def _risks(self, nash: Outcome | None, preventive: Optimum) -> dict[str, Quantity]:
+        risks: dict[str, float | None] = dict.fromkeys(("nash", "preventive", "none"))
+        ratio = None
+        if nash is not None:
+            free, planned = nash.risk(), preventive.risk()
+            risks.update(nash=free, preventive=planned)
+            if planned:
+                ratio = free / planned
+            # Without doses the epidemics may be too violent to follow, which spoils no strategy.
+            with suppress(NotCertified):
+                risks["none"] = self.follow().risk()
+        harm = "harm to one person in a season, from doses and disease"
+        quantities = {f"{name}.risk": Quantity(x, harm, "infections") for name, x in risks.items()}
+        quantities["harm_ratio"] = Quantity(ratio, "harm of free choice over that of prevention")
+        return quantities
 
 
 def _use_formula(method: str, holds: bool, conditions: str) -> bool:

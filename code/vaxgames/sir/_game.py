@@ -315,7 +315,7 @@ class Game(SIRParameters):
         >>> round(game.solve()["nash.cost"], 6)
         0.563017
         """
-        nash, optimum = self.nash(), self.optimum()
+        nash, optimum, nobody = self.nash(), self.optimum(), self.follow()
         quantities: dict[str, Quantity] = {}
         for name, outcome, certificate, meaning in (
             ("nash", nash, "exploitability", "certificate: gain from the best deviation"),
@@ -330,11 +330,12 @@ class Game(SIRParameters):
                 f"{name}.cost": Quantity(outcome.cost, "cost per initial susceptible", "cost"),
                 f"{name}.{certificate}": Quantity(outcome.certificate, meaning, "cost"),
             }
+        quantities["none.cost"] = Quantity(nobody.cost, "cost if nobody vaccinates", "cost")
         anarchy = _cost_ratio(nash, optimum)
         quantities["price_of_anarchy"] = Quantity(anarchy, "equilibrium cost over optimal cost")
         return Report(
             quantities=quantities,
-            outcomes={"nash": nash, "optimum": optimum, "none": self.follow()},
+            outcomes={"nash": nash, "optimum": optimum, "none": nobody},
             axes=nash._axes,
         )
 

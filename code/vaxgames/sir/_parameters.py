@@ -67,6 +67,12 @@ class SIRParameters(Parameters):
             changes = dict.fromkeys(self._alternatives) | changes
         return super().replace(**changes)
 
+    def _scenario(self) -> dict[str, Any]:
+        scenario = super()._scenario()
+        if self.r0 is not None:
+            del scenario["beta"]
+        return scenario
+
     @cached_property
     def _model(self) -> Model:
         ratio = self.vaccine_cost / self.infection_cost
