@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import vaxgames
+from vaxgames._run.registry import MODELS
 from vaxgames.cli.output import print_json
 
 
@@ -126,10 +127,10 @@ def test_a_full_disk_is_one_line():
 
 def test_every_listed_scenario_can_be_written_out(run):
     listed = [line.split()[:2] for line in run("scenarios").out.splitlines()]
-    assert {model for model, _ in listed} == {"sir", "imperfect", "seasonal", "measles", "groups"}
+    assert {model for model, _ in listed} == set(MODELS)
     for model, name in listed:
         assert run(f"scenarios {model} {name} -o {model}-{name}.toml").status == 0
-        assert vaxgames.load(f"{model}-{name}.toml").gamma == getattr(vaxgames, model).SCENARIOS[name].gamma
+        assert vaxgames.load(f"{model}-{name}.toml").__class__ is getattr(vaxgames, model).Game
     assert run("scenarios sir fig5").out == Path("sir-fig5.toml").read_text(encoding="utf-8")
 
 

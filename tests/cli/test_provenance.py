@@ -63,8 +63,10 @@ def test_other_json_is_refused_in_one_line(run, text, words):
 
 
 def test_each_row_of_a_sweep_repeats_by_itself(run):
-    rows = pd.read_csv(io.StringIO(run(f"{SWEEP} --set i0=0.02 --vary r0=2,3").out), float_precision="round_trip")
-    assert [vaxgames.load(json.loads(text)).nash().cost for text in rows["scenario"]] == list(rows["nash.cost"])
+    rows = pd.read_csv(io.StringIO(run(f"{SWEEP} --set i0=0.02 --vary r0=2,3").out), dtype=str)
+    assert [vaxgames.load(json.loads(text)).nash().cost for text in rows["scenario"]] == list(
+        map(float, rows["nash.cost"])
+    )
 
 
 def test_a_scenario_too_long_for_a_cell_is_written_once_in_several():

@@ -7,6 +7,7 @@ from scipy.interpolate import CubicSpline
 from scipy.special import expit
 
 from vaxgames import NotCertified, ParameterError
+from vaxgames._core.budget import Budget
 from vaxgames.measles import SCENARIOS, _reduced, _shooting
 
 TABLE_1, APPENDIX_C = SCENARIOS["table1"], SCENARIOS["appendix-c"]
@@ -96,7 +97,7 @@ def test_the_reduced_system_equals_the_full_one():
     young, old, infected_young, infected_old = steady._compartments.sum(axis=0)[:4]
     infected = infected_young + infected_old
     start = np.array([young, old, np.log(infected), infected_young / infected, steady.old_loss - nash.old_gain])
-    shooter = _shooting._Shooter(game._model, steady.old_loss, 0.0, 1e-13, 1.0)
+    shooter = _shooting._Shooter(game._model, steady.old_loss, 0.0, 1e-13, 1.0, Budget(np.inf))
     full = nash.trajectory(np.linspace(0, 4 * YEAR, 50))
     reduced = shooter.path(start, 0.0, shooter.mismatch(start, 0.0)[1])(full.time.to_numpy())
     susceptible = reduced[:, _reduced.YOUNG] + reduced[:, _reduced.OLD]

@@ -63,7 +63,7 @@ def test_only_a_planner_who_weighs_costs_is_called_the_social_optimum():
     for game in (imperfect.SCENARIOS["long"], groups.SCENARIOS["influenza"]):
         assert legend(drawn(game.optimum())) == ["social optimum"]
     season = model("seasonal").SCENARIOS["fig3"]
-    assert legend(drawn([season.preventive(), season.threshold()])) == ["1: planner", "2: planner"]
+    assert legend(drawn([season.preventive(), season.threshold()])) == ["preventive", "threshold"]
 
 
 def test_labels_stay_text():

@@ -41,12 +41,17 @@ def test_every_scenario_of_the_papers_reads_back(name, load):
         assert all(" ".join(key.meaning.split()) in prose for key in keys(type(game)).values())
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", sorted(path.stem for path in FROZEN.glob("*.toml")))
 def test_files_of_format_1_still_open(name):
     game = vaxgames.load(FROZEN / f"{name}.toml")
     written = tomllib.loads((FROZEN / f"{name}.toml").read_text(encoding="utf-8"))
     assert (written.pop("format"), written.pop("model"), type(game)) == (1, name, model(name).Game)
-    assert json.loads(json.dumps({key: getattr(game, key) for key in written}, default=dict)) == written
+    held = json.loads(json.dumps({key: getattr(game, key) for key in written}, default=dict))
+    # A group may have gained keys since.
+    for group, given in zip(held.get("groups", []), written.get("groups", []), strict=True):
+        for key in group.keys() - given.keys():
+            del group[key]
+    assert held == written
 
 
 @pytest.mark.parametrize(

@@ -10,23 +10,21 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from vaxgames._core.parameters import Parameters
-from vaxgames._core.report import Report, Result
+from vaxgames._core.report import BaseOutcome, Report, Result
 from vaxgames._core.style import FONTS_IN_FILES, STYLE, plain_text
 from vaxgames._run import sweep_plot
 from vaxgames._run.registry import model_name
 from vaxgames.errors import InputError
 
-_NAMES = {"nash": "Nash equilibrium", "optimum": "social optimum", "none": "no vaccination"}
-_MOST_ROWS_OF_GROUPS, _MOST_TICKS = 4, 20
-# The panels for outcomes that come without a report.
-_EPIDEMIC = {"time": "time (in the unit of the rates)", "infected": "infected (share)"}
-_SHARES = {"susceptible": "susceptible (share)", **_EPIDEMIC, "vaccinated": "doses (per head)"}
-_AXES = {
-    "groups": _EPIDEMIC | {"vaccinated": "doses (per head)"},
-    "measles": {"time": "days since the announcement", "infected": "infected (persons)"}
-    | {f"{who}_uptake": f"uptake of the {who}" for who in ("eager", "reluctant")},
+# The seasonal planners stop the disease with the fewest doses, and weigh no social cost.
+# So neither is the social optimum, and each goes by its kind: "preventive" or "threshold".
+_NAMES = {
+    "nash": "Nash equilibrium",
+    "optimum": "social optimum",
+    "none": "no vaccination",
+    "given": "given policy",
 }
-_BY_GROUP = {"group": "", "vaccinated": "doses (per head)", "infections": "infected (per head)"}
+_MOST_ROWS_OF_GROUPS, _MOST_TICKS = 4, 20
 
 
 class Plot(Figure):
@@ -78,12 +76,11 @@ def plot(report: Any, figure: Figure | None = None) -> Figure:
     report = _as_report(report)
     rows = report.trajectory()
     axes = {name: label for name, label in report.axes.items() if name in rows}
-    if len(axes) < 2:
-        raise InputError("plot draws an epidemic, and this result has none; see its trajectory()")
+    axes_of_totals = next(iter(report.outcomes.values()))._axes_of_totals
     # A notebook's first figure switches its backend on, which leaving the style would undo.
     figure = figure or _new_figure()
     with mpl.rc_context(STYLE):
-        return _draw(rows, axes, figure)
+        return _draw(rows, axes, axes_of_totals, figure)
 
 
 def _new_figure() -> Figure:
@@ -100,43 +97,49 @@ def _as_report(given: Any) -> Report:
     several = given.values() if isinstance(given, Mapping) else given
     outcomes = list(several) if isinstance(given, Mapping | list | tuple) else [given]
     for each in outcomes or [given]:
-        if not (isinstance(each, Result) and hasattr(each, "trajectory")):
+        if not isinstance(each, BaseOutcome):
+            if isinstance(each, Result) and hasattr(each, "trajectory"):
+                raise InputError(
+                    "plot draws an epidemic, and this result has none; see its trajectory()"
+                )
             raise InputError(
                 "plot takes a game, a report, one or more outcomes such as game.nash(), "
                 f"or a sweep's table, not this {type(each).__name__}"
             )
-    if len(models := sorted({model_name(each) for each in outcomes})) > 1:
+    models = sorted({model_name(each) for each in outcomes})
+    if len(models) > 1:
         raise InputError(f"plot takes outcomes of one model, not of {' and '.join(models)}")
-    names = list(map(str, given) if isinstance(given, Mapping) else map(_kind, outcomes))
-    names = [
-        f"{n}: {_NAMES.get(x, x)}" if names.count(x) > 1 else x for n, x in enumerate(names, 1)
-    ]
-    named = dict(zip(names, outcomes, strict=True))
-    return Report(quantities={}, outcomes=named, axes=_AXES.get(models[0], _SHARES))
+    if isinstance(given, Mapping):
+        names = list(map(str, given))
+    else:
+        names = [outcome.kind for outcome in outcomes]
+    named = {}
+    for number, (name, outcome) in enumerate(zip(names, outcomes, strict=True), 1):
+        if names.count(name) > 1:
+            name = f"{number}: {_NAMES.get(name, name)}"
+        named[name] = outcome
+    axes = {name: label for outcome in outcomes for name, label in outcome._axes.items()}
+    return Report(quantities={}, outcomes=named, axes=axes)
 
 
-def _kind(outcome: Any) -> str:
-    """An outcome does not know which call made it, but its certificate says what it is."""
-    if type(outcome).__name__ == "Optimum":
-        return "optimum" if hasattr(outcome, "cost") else "planner"  # seasonal ones weigh no costs
-    gap = getattr(outcome, "exploitability", getattr(outcome, "residual", None))
-    if gap is not None and gap <= 1e-4 * getattr(outcome, "cost", 1) + 1e-12:
-        return "nash"
-    return "given policy" if any(outcome.trajectory().get("vaccinated", [True])) else "none"
-
-
-def _draw(rows: pd.DataFrame, labels: Mapping[str, str], figure: Figure) -> Figure:
+def _draw(
+    rows: pd.DataFrame,
+    labels: Mapping[str, str],
+    labels_of_totals: Mapping[str, str],
+    figure: Figure,
+) -> Figure:
     styles = sweep_plot.line_styles({name: name for name in rows["strategy"].unique()})
     groups = list(rows["group"].unique()) if "group" in rows else []
     x, marks = "time", {}
     if len(groups) > _MOST_ROWS_OF_GROUPS:
         totals = rows.groupby(["strategy", "group"], sort=False).tail(1)
         rows = totals.assign(group=totals["group"].map(groups.index))
-        x, labels, marks = "group", _BY_GROUP, {"marker": "o", "ms": 4}
+        x, labels, marks = "group", labels_of_totals, {"marker": "o", "ms": 4}
     columns = [name for name in labels if name != x]
     # A row of panels for each group if there are a few, and else one for each quantity.
     grid = [[(rows, column, "")] for column in columns]
-    if few := groups and not marks:
+    few = bool(groups) and not marks
+    if few:
         grid = [[(rows[rows["group"] == name], y, name) for y in columns] for name in groups]
     figure.set_size_inches(STYLE["figure.figsize"][0], 0.7 + 1.5 * len(grid) + bool(marks))
     figure.set_layout_engine("constrained")

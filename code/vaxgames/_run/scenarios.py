@@ -191,8 +191,10 @@ def build(
 ) -> Parameters:
     """Make a game from the keys in `table`, with `settings` in their places."""
     known = keys(game_class)
+    parts = {x for field in dataclasses.fields(game_class) for x in field.metadata.get("parts", ())}
     for name in known:
-        _check_above_headings(name, table)
+        if name not in parts:
+            _check_above_headings(name, table)
     for name in table:
         if name not in known:
             raise unknown_key(name, known | {"format": _FORMAT_KEY}, taken=table)
@@ -255,10 +257,16 @@ def _comment(text: str) -> list[str]:
     return textwrap.wrap(text, 88, initial_indent="# ", subsequent_indent="# ")
 
 
+def _toml_key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml(name)
+
+
 def _toml(value: Any) -> str:
     """Keep tables inline: under a heading, one would swallow every key added below it."""
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{name} = {_toml(item)}" for name, item in value.items()) + " }"
+        given = {name: item for name, item in value.items() if item is not None}
+        pairs = (f"{_toml_key(name)} = {_toml(item)}" for name, item in given.items())
+        return "{ " + ", ".join(pairs) + " }"
     if isinstance(value, list | tuple):
         items = list(map(_toml, value))
         line = f"[{', '.join(items)}]"

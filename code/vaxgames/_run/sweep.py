@@ -66,8 +66,9 @@ def sweep(
         number of ``game.solve()``, the texts ``status`` (``"solved"``, ``"invalid"`` or
         ``"failed"``), ``error`` and ``notes``, and the ``version`` and ``scenario`` (in JSON) that
         repeat the row. A point without a result costs no other, and one whose worker dies is tried
-        once more. ``attrs["units"]`` holds the unit of each number. After Ctrl-C or SIGTERM the
-        table holds the finished rows, a warning says so, and ``attrs["interrupted"]`` is true.
+        once more. ``attrs["units"]`` holds the unit of each number, and ``attrs["notes"]`` the
+        notes that all solved rows share. After Ctrl-C or SIGTERM the table holds the finished
+        rows, a warning says so, and ``attrs["interrupted"]`` is true.
 
     Examples
     --------
@@ -194,7 +195,7 @@ def _row(
     return row | {
         **report,
         "status": "solved",
-        "notes": " ".join(dict.fromkeys([*report.notes, *doubts])),
+        "notes": list(dict.fromkeys([*report.notes, *doubts])),
         "warning": next(iter(doubts), ""),
         _UNITS: {key: quantity.unit for key, quantity in report.quantities.items()},
     }
@@ -228,12 +229,17 @@ class _Rows:
         self.numbers: dict[str, np.ndarray] = {}
         self.units: dict[str, str] = {}
         self.texts = {name: np.full(len(points), "", dtype=object) for name in _TEXT_COLUMNS}
+        self.shared_notes: list[str] | None = None
         self.long_scenario_at: int | None = None
 
     def add(self, index: int, row: Mapping[str, Any]) -> None:
         for key, value in row.items():
             if key == _UNITS:
                 self.units |= value
+            elif key == "notes":
+                self.texts[key][index] = " ".join(value)
+                earlier = value if self.shared_notes is None else self.shared_notes
+                self.shared_notes = [note for note in earlier if note in value]
             elif key in self.texts:
                 self.texts[key][index] = value
             elif key not in self.points:
@@ -259,4 +265,5 @@ class _Rows:
         frame = pd.concat([self.points, results], axis="columns")[self.finished]
         frame = stamped(frame, self.texts["scenario"][self.finished].tolist())
         frame.attrs[_UNITS] = self.units
+        frame.attrs["notes"] = self.shared_notes or []
         return frame

@@ -109,6 +109,9 @@ def _run(source: Source, args: argparse.Namespace) -> int:
     if args.plot:
         _check_shown(args.show or (), rows)
         _plot(rows, scales, args.show or MODELS[model_name(game)], args)
+    if game._files:  # These say what was read from them.
+        for note in rows.attrs["notes"]:
+            say(f"note: {note}")
     status = _status(rows, source, total)
     return status if written else max(status, BAD_INPUT)
 
