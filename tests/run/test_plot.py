@@ -19,6 +19,10 @@ from vaxgames._run.registry import MODELS, model
 GAME = sir.SCENARIOS["fig5"]
 
 
+def example(name):
+    return next(game for game in model(name).SCENARIOS.values() if getattr(game, "risk_ratio", 1) is not None)
+
+
 def drawn(given):
     return vaxgames.plot(given, Figure())
 
@@ -37,12 +41,12 @@ def swept(**values):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_an_equilibrium_of_any_model_is_drawn_as_one(name):
-    games = model(name).SCENARIOS
-    nash = games[{"seasonal": "fig3"}.get(name, next(iter(games)))].nash()
+    nash = example(name).nash()
     figure, rows = drawn(nash), nash.trajectory()
     assert legend(figure) == ["Nash equilibrium"]
-    panels = [ax for ax in figure.axes if ax.get_ylabel().startswith("infected")]
-    np.testing.assert_array_equal(np.concatenate([ax.lines[0].get_ydata() for ax in panels]), rows.infected)
+    for column in nash._axes.keys() - {"time"}:
+        panels = [ax for ax in figure.axes if ax.get_ylabel().replace("\n", " ") == nash._axes[column]]
+        np.testing.assert_array_equal(np.concatenate([ax.lines[0].get_ydata() for ax in panels]), rows[column])
 
 
 @pytest.mark.parametrize("given", [lambda: GAME, GAME.solve, lambda: (GAME.nash(), GAME.optimum(), GAME.follow())])

@@ -134,7 +134,8 @@ def _draw(
     if len(groups) > _MOST_ROWS_OF_GROUPS:
         totals = rows.groupby(["strategy", "group"], sort=False).tail(1)
         rows = totals.assign(group=totals["group"].map(groups.index))
-        x, labels, marks = "group", labels_of_totals, {"marker": "o", "ms": 4}
+        x, marks = "group", {"marker": "o", "ms": 4}
+        labels = {x: "", **labels_of_totals}
     columns = [name for name in labels if name != x]
     # A row of panels for each group if there are a few, and else one for each quantity.
     grid = [[(rows, column, "")] for column in columns]
