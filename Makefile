@@ -63,7 +63,7 @@ stress: set-up
 planted: set-up
 	$(BIN)/python -m scripts.planted --jobs 2 $(FLAGS)
 
-wheel-check: set-up
+wheel-check: built
 	$(BIN)/python scripts/check_wheel.py $(FLAGS)
 
 clean:

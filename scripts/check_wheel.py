@@ -1,17 +1,24 @@
-"""Check the package as a user gets it, outside the checkout: python scripts/check_wheel.py [--git] [--book]"""
+"""Check the package as a user gets it: python scripts/check_wheel.py [--git] [--book] [--every]"""
 
 import argparse
 import csv
 import json
 import math
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
+import nbformat
+
+from vaxgames._run.registry import MODELS
+from vaxgames.pages.executed import failures
+
 CHECKOUT = Path(__file__).resolve().parents[1]
+PINS = CHECKOUT / "requirements.txt"
 JUPYTER = ("jupyter", "ipython", "ipykernel", "nbformat", "nbclient", "notebook", "sphinx")
 
 
@@ -41,6 +48,7 @@ class Installation:
         """Return standard output, or standard error from a command that is meant to fail."""
         environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
         environment.pop("NUMBA_CACHE_DIR", None)
+        environment["JUPYTER_PREFER_ENV_PATH"] = "1"
         environment["XDG_CACHE_HOME"] = str(self.folder / "cache")
         done = subprocess.run(command, cwd=self.folder, env=environment, capture_output=True, text=True)
         if done.returncode != status:
@@ -54,8 +62,7 @@ class Installation:
         return self.run(self.scripts / "vaxgames", *line.split(), status=status)
 
     def install(self, name: str) -> None:
-        pins = CHECKOUT / "requirements.txt"
-        self.python("-m", "pip", "install", "--no-compile", "--constraint", pins, f"{name} @ {self.url}")
+        self.python("-m", "pip", "install", "--no-compile", "--constraint", PINS, f"{name} @ {self.url}")
 
     def files(self) -> list[Path]:
         return sorted(self.package.rglob("*"))
@@ -83,7 +90,7 @@ def check_commands(installed: Installation) -> None:
     start = time.perf_counter()
     require("solve" in installed.vaxgames("--help"), f"--help answers, in {time.perf_counter() - start:.2f} s")
     models = {line.split()[0] for line in installed.vaxgames("scenarios").splitlines()}
-    require(models == {"sir", "imperfect", "seasonal", "measles", "groups"}, "all five models load")
+    require(models == set(MODELS), f"all {len(MODELS)} models load")
 
     installed.vaxgames("scenarios sir fig5 --output flu.toml")
     cost = json.loads(installed.vaxgames("solve flu.toml --json --plot flu.png"))["nash"]["cost"]
@@ -101,6 +108,18 @@ def check_commands(installed: Installation) -> None:
     require(season["data"]["total"] == sum(counts.values()), "season reads weekly counts and fits them")
 
 
+def check_notebooks(installed: Installation, every: bool) -> None:
+    """Run downloaded notebooks beside the plain package and the least of a Jupyter."""
+    installed.python("-m", "pip", "install", "--no-compile", "--constraint", PINS, "ipykernel", "nbclient")
+    downloads = CHECKOUT / "_build" / "html" / "_sources" / "book"
+    for path in sorted(downloads.rglob("*.ipynb")) if every else [downloads / "sir" / "equilibrium.ipynb"]:
+        shutil.copy(path, installed.folder / "downloaded.ipynb")
+        installed.run(installed.scripts / "jupyter-execute", "--inplace", "downloaded.ipynb")
+        # A reader is only told of a check that fails.
+        problems = failures(nbformat.read(installed.folder / "downloaded.ipynb", as_version=4))
+        require(not problems, f"{path.relative_to(downloads)} runs in a plain Jupyter; failed: {problems or 'nothing'}")
+
+
 def check_book(installed: Installation) -> None:
     installed.vaxgames("build out")
     bundle = installed.package / "_bundle"
@@ -116,6 +135,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--git", action="store_true", help="install the last commit from its git URL, not a wheel")
     parser.add_argument("--book", action="store_true", help="also install the book extra and build the book")
+    parser.add_argument("--every", action="store_true", help="run every downloaded notebook, and not just one")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="vaxgames-wheel-") as folder:
         installed = Installation(Path(folder).resolve(), args.git)
@@ -123,6 +143,7 @@ def main() -> None:
         before = installed.files()
         check_contents(installed)
         check_commands(installed)
+        check_notebooks(installed, args.every)
         require(installed.files() == before, "all of this ran from a read-only package")
         if args.book:
             # Installing over the package needs it writable again.

@@ -14,11 +14,13 @@ import sys
 import time
 from pathlib import Path
 
-import nbformat
 from joblib import Parallel, delayed
+from jupyter_cache import get_cache
+from myst_nb.core.read import read_myst_markdown_notebook
 
 from scripts.run_page import ROOT, name_of, notebook_pages, run, texts
 from vaxgames._run.registry import MODELS
+from vaxgames._sphinx.runs import CACHES
 from vaxgames._sphinx.views import names
 from vaxgames.pages.executed import failures
 
@@ -58,8 +60,13 @@ def passes_on(name: str, python: str) -> bool:
 
 
 def own_texts(page: Path, built: bool) -> list[str]:
-    path = ROOT / "_build" / "notebooks" / f"{name_of(page)}.ipynb"
-    return texts(nbformat.read(path, as_version=4) if built else run(page))
+    if not built:
+        return texts(run(page))
+    # The notebooks that a build writes lack the solutions' cells, but its cache has each whole run.
+    (folder,) = (ROOT / "_build" / CACHES).iterdir()
+    notebook = read_myst_markdown_notebook(page.read_text(encoding="utf-8"))
+    _, executed = get_cache(str(folder)).merge_match_into_notebook(notebook)
+    return texts(executed)
 
 
 def page_problems(page: Path, expected: list[str], environment: dict[str, str]) -> list[str]:

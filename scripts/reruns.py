@@ -1,12 +1,13 @@
 """Rerun the chapters' pages under seeded changes of up to 20%: python -m scripts.reruns [PAGE...] [--seeds N...]"""
 
 import argparse
+import re
 import sys
 from pathlib import Path
 
 from joblib import Parallel, delayed
 
-from scripts.run_page import ROOT, chapter_pages, name_of, run, seeded_change, write_sheet
+from scripts.run_page import NONSENSE, ROOT, chapter_pages, name_of, run, seeded_change, texts, write_sheet
 from vaxgames.pages.executed import changed_parameters, failures
 
 SHEETS = ROOT / "_build" / "reruns"
@@ -17,6 +18,7 @@ def rerun(page: Path, seed: int) -> list[str]:
     notebook = run(page, change=seeded_change(page, seed))
     write_sheet(notebook, SHEETS / f"{name_of(page).replace('/', '-')}-{seed}.png")
     problems = failures(notebook) + ([] if changed_parameters(notebook) else ["it was not taken for a rerun"])
+    problems += [f"it shows: {line}" for line in texts(notebook, glued=False) if re.search(NONSENSE, line)]
     return [f"{name_of(page)}, seed {seed}: {problem}" for problem in problems]
 
 

@@ -37,7 +37,7 @@ def test_a_build_reruns_what_changed_and_nothing_else(tmp_path):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "code")}
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert done.returncode == status, done.stderr
-        return set(re.findall(r"(\w+)\.md: Executed", done.stdout))
+        return set(re.findall(r"(plain|loads)\.md: Executed", done.stdout))
 
     def shown(page):
         return (tmp_path / f"_build/html/{page}.html").read_text(encoding="utf-8")

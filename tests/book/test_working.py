@@ -147,4 +147,5 @@ def test_a_lesson_saved_from_version_1_1_still_follows_a_rerun(run_all):
     run_all(notebook)
     assert failures(notebook) == []
     price = sir.SCENARIOS["fig5"].replace(beta=88).price_of_anarchy()
-    assert f"Here it is {price:.3f}." in "\n".join(texts(notebook))
+    paragraphs = [output.get("data", {}).get("text/markdown", "") for output in outputs(notebook)]
+    assert f"Here it is {price:.3f}." in "\n".join(paragraphs)

@@ -131,6 +131,9 @@ def _run_and_list_outdated(app: Sphinx, *_: object) -> list[str]:
         text = record.read_bytes()
         record.unlink()
         written = json.loads(text)
+    if build.skipped:
+        # A link may lead to a figure or a table, which a page that is not run does not have.
+        app.config.suppress_warnings = [*app.config.suppress_warnings, "myst.xref_missing"]
     build.run()
     stamps = build.stamps()
     return [page for page in stamps if page in build.waiting or stamps[page] != written.get(page)]

@@ -20,6 +20,7 @@ from vaxgames.pages.executed import code_cells, failures
 
 CACHES = ".jupyter_cache"
 _SETTINGS = ("VAXGAMES_", "NUMBA_", "OPENBLAS_", "NPY_", "OMP_", "MKL_")
+_SETTINGS_OF_TESTS = ("VAXGAMES_REQUIRE_BROWSER", "VAXGAMES_CHROMIUM", "VAXGAMES_WHOLE_PAGES")
 
 
 def digest(*parts: object) -> str:
@@ -40,7 +41,7 @@ def digest_of_inputs(book: Path) -> str:
     settings = {
         name: [value, _content(Path(value)) if os.path.isfile(value) else None]
         for name, value in os.environ.items()
-        if name.startswith(_SETTINGS)
+        if name.startswith(_SETTINGS) and name not in _SETTINGS_OF_TESTS
     }
     library = _contents(Path(__file__).parents[1])
     return digest(library, _contents(DATA), beside_pages, sys.version, versions, settings)[:16]
