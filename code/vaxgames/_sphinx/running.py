@@ -145,7 +145,8 @@ def _pages_that_quote_others(app: Sphinx, env: object) -> list[str]:
 
 
 def _record(app: Sphinx, error: Exception | None) -> None:
-    if not error and not app.statuscode:
+    # Sphinx sets its status only later. Without this private count, each build writes every page.
+    if not error and not getattr(app, "_warncount", 1):
         build = build_of(app)
         build.folder.mkdir(parents=True, exist_ok=True)
         (build.folder / "written.json").write_text(json.dumps(build.stamps()), encoding="utf-8")
