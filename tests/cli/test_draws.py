@@ -75,10 +75,11 @@ def test_a_workbook_keeps_its_digits(tmp_path):
 
 
 def test_the_command_keeps_labels_marks_bad_rows_and_draws_histograms(run):
-    Path("draws.csv").write_text("id,beta,s0,i0\n=a,70,0.7,0.1\nb,,0.7,0.1\nc,x,0.7,0.1\nd,90,0.8,0.01\n")
+    Path("draws.csv").write_text("id,beta,s0,i0,notes\n=a,70,0.7,0.1,low\nb,,0.7,0.1\nc,x,0.7,0.1\nd,90,0.8,0.01\n")
     result = run(f"{SWEEP} --plot out.svg")
     rows = pd.read_csv(io.StringIO(result.out))
     assert (result.status, "2 of 4 points have no result" in result.err) == (0, True)
+    assert rows["draw_notes"][0] == "low"
     assert list(rows["id"]) == ["'=a", "b", "c", "d"]
     assert list(rows["status"]) == ["solved", "invalid", "invalid", "solved"]
     assert rows["nash.cost"][3] == pytest.approx(FLU.replace(beta=90, s0=0.8, i0=0.01).nash().cost, rel=1e-12)

@@ -36,7 +36,7 @@ def read_draws(path: PathLike, keys: Collection[str]) -> "pd.DataFrame":
         if not rows:
             raise InputError(f"there is no draw under the heading on line {heading.line}")
         places = _places(heading, rows, keys)
-        labels = [name for name in places if _LABELS.fullmatch(name)]
+        labels = [name for name in places if _is_label(name, places[name], rows, keys)]
         varied = [name for name in places if name not in labels]
         mark = _decimal_mark(grid, [row.at(places[name]) for name in varied for row in rows])
         columns = {name: [_value(row, places[name], mark) for row in rows] for name in varied}
@@ -52,7 +52,18 @@ def _weight(cell: str) -> int:
 
 
 def _is_remark(row: Row) -> bool:
-    return is_comment(row.cells[0])
+    return is_comment(row.cells[0]) or row.cells[0].startswith("```")
+
+
+def _is_label(name: str, place: int, rows: list[Row], keys: Collection[str]) -> bool:
+    """A column of numbers under any other name is more likely a key that is misspelt."""
+    if _names_a_key(name, keys):
+        return False
+    return bool(_LABELS.fullmatch(name)) or not any(_is_value(row.at(place)) for row in rows)
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or bool(_INFINITY.fullmatch(cell))
 
 
 def _key(cell: str) -> str:

@@ -133,8 +133,8 @@ def _grid(options: list[str]) -> tuple[Any, dict[str, str | None]]:
 
 def _write_rows(rows: "pd.DataFrame", path: str | None, inputs: list[str]) -> bool:
     """Write the rows where they were asked for, and tell whether that could be done."""
-    labelled = any(rows.index.names)
-    text = csv_text(rows.reset_index(drop=not labelled))
+    labels = [f"draw_{name}" if name in rows else name for name in rows.index.names]
+    text = csv_text(rows.reset_index(names=labels) if any(labels) else rows)
     if path is None:
         sys.stdout.write(text)
     elif len(rows):

@@ -27,7 +27,7 @@ from vaxgames.errors import NotCertified
 from vaxgames.seasonal._disease_free import DiseaseFree
 from vaxgames.seasonal._kernels import LOG_I, S
 from vaxgames.seasonal._mesh import even_schedule
-from vaxgames.seasonal._shooting import INSTANT, MASS, SLACK, Pairing, Shooting, size_of
+from vaxgames.seasonal._shooting import INSTANT, MASS, SLACK, Shooting, barrier_pairing, size_of
 
 # Next to nothing, for the infected and for bound (3)'s multiplier at the path's start.
 _TRACE = 0.01
@@ -43,6 +43,15 @@ class _Point(NamedTuple):
     log_barrier: float
 
 
+class _Correction(NamedTuple):
+    """A point of the path, the tangent there and its orientation, and the Newton steps taken."""
+
+    point: _Point
+    tangent: _Point
+    orientation: int
+    rounds: int
+
+
 def path(system: Shooting) -> Iterator[tuple[Array, float]]:
     """The states along the path, each with its barrier as a share of the first.
 
@@ -54,15 +63,19 @@ def path(system: Shooting) -> Iterator[tuple[Array, float]]:
     tangent.state[LOG_I] = 1
     length, orientation = 0.0, 0
     while True:
-        found = _corrected(system, start, _ahead(point, tangent, length), tangent, orientation)
-        if found is None:
+        found = _corrected(system, start, _ahead(point, tangent, length), tangent)
+        # The orientation is the same all along a path: a change is a jump to another stretch.
+        if found is None or found.orientation == -orientation:
             length /= 2.5
             if length < _SHORTEST_STEP:
                 raise NotCertified("no endemic orbit was found: the path from extinction was lost")
             continue
         point, tangent, orientation, rounds = found
         yield point.state, math.exp(point.log_barrier - start.log_barrier)
-        length = (2 * length if rounds <= _EASY_ROUNDS else length) or _FIRST_STEP
+        if length == 0:
+            length = _FIRST_STEP
+        elif rounds <= _EASY_ROUNDS:
+            length *= 2
 
 
 def _edge_of_extinction(system: Shooting) -> _Point:
@@ -109,12 +122,9 @@ def _ahead(point: _Point, tangent: _Point, length: float) -> _Point:
 
 
 def _corrected(
-    system: Shooting, start: _Point, guess: _Point, tangent: _Point, last_orientation: int
-) -> tuple[_Point, _Point, int, int] | None:
-    """Return to the path at right angles to `tangent`. None if Newton's method fails.
-
-    Gives a point of the path, the tangent there and its orientation, and the Newton steps taken.
-    """
+    system: Shooting, start: _Point, guess: _Point, tangent: _Point
+) -> _Correction | None:
+    """Return to the path at right angles to `tangent`. None if Newton's method fails."""
     state, log_barrier = guess
     # Length counts the shifting of mass as well as the epidemic, or the path would have cusps where
     # a pulse moves.
@@ -125,11 +135,11 @@ def _corrected(
     normal = metric * tangent.state
     for rounds in range(1, _MOST_ROUNDS + 1):
         # Each product, and the relaxation of bound (3), falls from the start as the barrier does.
-        share, (mass, slack) = np.exp(log_barrier - start.log_barrier), state[MASS:]
+        share = np.exp(log_barrier - start.log_barrier)
         product = share * start.state[MASS] * start.state[SLACK]
-        pairing = np.array([mass * slack - product, slack, mass, -product]) / (mass + slack)
+        pairing = barrier_pairing(state, product, product)
         relaxation = share * system.mesh.model.most_mass
-        change, slope, sign = system.newton(state, Pairing(*pairing), relaxation)
+        change, slope, sign = system.newton(state, pairing, relaxation)
         # Shift the barrier by as much as keeps the whole step at right angles.
         along = np.vdot(normal, slope) + tangent.log_barrier
         shift = -np.vdot(normal, change) / along
@@ -143,9 +153,11 @@ def _corrected(
         damping = 0.9 / max(-relative.min(), 0.9)
         state, log_barrier = state + damping * change, log_barrier + damping * shift
         if size < 1e-3 and np.abs(relative).max() < 0.1:
-            # The orientation is the same all along a path: a change is a jump to another stretch.
-            if (orientation := int(sign * np.sign(along))) == -last_orientation:
-                return None
-            onward = np.sign(along) / math.sqrt(np.vdot(metric, slope**2) + 1)
-            return _Point(state, log_barrier), _Point(onward * slope, onward), orientation, rounds
+            scale = np.sign(along) / math.sqrt(np.vdot(metric, slope**2) + 1)
+            return _Correction(
+                point=_Point(state, log_barrier),
+                tangent=_Point(scale * slope, scale),
+                orientation=int(sign * np.sign(along)),
+                rounds=rounds,
+            )
     return None

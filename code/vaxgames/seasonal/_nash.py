@@ -16,7 +16,7 @@ import numpy as np
 
 from vaxgames._core.compiled import Array
 from vaxgames.errors import NotCertified
-from vaxgames.seasonal._complementarity import afresh, by_pivots
+from vaxgames.seasonal._complementarity import by_active_set, by_homotopy, by_interior_point
 from vaxgames.seasonal._kernels import LOG_I
 from vaxgames.seasonal._mesh import Mesh, Model, Schedule, even_schedule, split
 from vaxgames.seasonal._pulses import with_pulses
@@ -33,7 +33,8 @@ _MANY_CELLS = 1000
 
 
 def certified(outcome: Outcome) -> Outcome:
-    if not (gain := outcome.certificate) <= MAX_EXPLOITABILITY:
+    gain = outcome.certificate
+    if not gain <= MAX_EXPLOITABILITY:
         raise NotCertified(
             f"no certified Nash strategy: the exploitability is {gain:.2g}, not 1e-05 or less"
         )
@@ -72,7 +73,8 @@ def _candidates(first_mesh: Mesh) -> Iterator[Outcome]:
     """Run each strategy afresh: with true pulses, or failing that with its narrow windows."""
     for mesh, state in _refined(first_mesh):
         sharp, plain = with_pulses(mesh, state), even_schedule(mesh, state[MASS, :-1])
-        for schedule in (sharp, plain) if sharp.mass[sharp.mesh.widths == 0].any() else (plain,):
+        has_pulses = sharp.mass[sharp.mesh.widths == 0].any()
+        for schedule in (sharp, plain) if has_pulses else (plain,):
             with suppress(NotCertified):
                 yield _followed(schedule, state[:MASS, 0])
 
@@ -100,20 +102,30 @@ def _followed(schedule: Schedule, start: Array) -> Outcome:
 def _refined(mesh: Mesh) -> Iterator[tuple[Mesh, Array]]:
     """Refine until the strategy is sharp, or no more can be had.
 
-    Offer it then, and before starting afresh among narrow or many cells, which is slow.
+    Offer it then, and before a new homotopy among narrow or many cells, which is slow.
     """
-    state, work = afresh(system := Shooting(mesh, mesh.model.rates)), system.work
+    rates = mesh.model.rates
+    system = Shooting(mesh, rates)
+    state = by_homotopy(system)
+    work = system.work
     with suppress(NotCertified):
-        while work < MAX_WORK and (rough := _rough(mesh, state)).any():
+        while work < MAX_WORK:
+            rough = _rough(mesh, state)
+            if not rough.any():
+                break
             finer, guess = _finer(mesh, state, 1 + rough)
-            found = by_pivots(system := Shooting(finer, system.rates), guess)
+            system = Shooting(finer, rates)
+            found = by_active_set(system, guess)
+            if found is None and len(rough) < _MANY_CELLS:
+                found = by_interior_point(system, guess)
             work += system.work
             if found is None:
                 if mesh.widths.min() < 10 * _NARROWEST or len(rough) >= _MANY_CELLS:
                     yield mesh, state
                 # Starting again needs no close guess, so it may as well gain three levels.
                 finer = Mesh(mesh.model, split(mesh.nodes, np.where(rough, 8, 1)))
-                found = afresh(system := Shooting(finer, system.rates))
+                system = Shooting(finer, rates)
+                found = by_homotopy(system)
                 work += system.work
             mesh, state = finer, found
     yield mesh, state

@@ -15,6 +15,8 @@ and everybody is vaccinated wherever V = w - price. Both suprema are running max
 one entry for each cell of the mesh.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vaxgames._core.compiled import Array
@@ -87,15 +89,22 @@ def threshold(model: Model, cells: int) -> tuple[DiseaseFree, float]:
     while high - low > 1e-10 * high:
         price = (low + high) / 2
         demand = dual.demand(price)
-        if dual.blocked(*demand) >= needed:
+        if dual.blocked(demand) >= needed:
             low, plenty = price, demand
         else:
             high, scant = price, demand
-    share = (needed - dual.blocked(*scant)) / (dual.blocked(*plenty) - dual.blocked(*scant))
-    orbit = dual.mixture((share, *plenty), (1 - share, *scant))
+    share = (needed - dual.blocked(scant)) / (dual.blocked(plenty) - dual.blocked(scant))
+    orbit = dual.mixture(share, plenty, scant)
     surplus = dual.surplus(high)
     bound = (needed - dual.mesh.widths @ (surplus + np.roll(surplus, -1)) / 2) / high
     return orbit, max(orbit.r0 - 1, float(abs(orbit.effort / model.rates.renewal - bound)))
+
+
+class _Demand(NamedTuple):
+    """U at the start of each cell, and whether S is held at zero throughout it."""
+
+    immune: Array
+    held: np.ndarray
 
 
 class _Dual:
@@ -118,22 +127,24 @@ class _Dual:
         """What a dose gains if it is given at the best time from now on."""
         return running_maximum(self.worth[::-1] - price, self._backward_decay)[::-1]
 
-    def demand(self, price: float) -> tuple[Array, np.ndarray]:
-        """U at the start of each cell, and whether S is held at zero throughout it."""
+    def demand(self, price: float) -> _Demand:
+        """Vaccinate everybody wherever no later dose gains more."""
         now = self.surplus(price) == self.worth - price
-        return running_maximum(now.astype(float), self._decay_before), now & np.roll(now, -1)
+        immune = running_maximum(now.astype(float), self._decay_before)
+        return _Demand(immune, held=now & np.roll(now, -1))
 
-    def blocked(self, immune: Array, held: np.ndarray) -> float:
+    def blocked(self, demand: _Demand) -> float:
         """The mean of beta U."""
-        return float(np.where(held, self.exposure, immune * self.fading_exposure).sum())
+        fading = demand.immune * self.fading_exposure
+        return float(np.where(demand.held, self.exposure, fading).sum())
 
-    def mixture(self, *demands: tuple[float, Array, np.ndarray]) -> DiseaseFree:
-        """The orbit whose U is the mean of some demands, each given after its weight."""
+    def mixture(self, share: float, first: _Demand, second: _Demand) -> DiseaseFree:
+        """The orbit whose U is `share` of the first demand's, and the rest of the second's."""
         starts, ends = np.zeros((2, len(self.decay)))
-        for weight, immune, held in demands:
-            starts += weight * (1 - immune)
-            ends += weight * np.where(held, 0, 1 - immune * self.decay)
-        ever_held = np.any([held for _, _, held in demands], axis=0)
+        for weight, demand in ((share, first), (1 - share, second)):
+            starts += weight * (1 - demand.immune)
+            ends += weight * np.where(demand.held, 0, 1 - demand.immune * self.decay)
+        ever_held = first.held | second.held
         mass = np.where(ever_held, mass_between(starts, ends, self.inflow), 0)
         before = np.roll(ends, 1)
         pulsed = np.flatnonzero(starts < before - 1e-14)

@@ -54,6 +54,14 @@ class Pairing(NamedTuple):
     by_parameter: Array
 
 
+class NewtonStep(NamedTuple):
+    """The change of state, its slope along the parameter, and the sign of the Jacobian."""
+
+    change: Array
+    slope: Array
+    sign: int
+
+
 class Shooting:
     """The equations on one mesh.
 
@@ -86,12 +94,9 @@ class Shooting:
         self._within_cell, self._to_next, self._to_previous = slots[:9], slots[9:11], slots[11]
         self._order = here + np.arange(3)[:, None]
 
-    def newton(
-        self, state: Array, pairing: Pairing, relaxation: float = 0.0
-    ) -> tuple[Array, Array, int]:
+    def newton(self, state: Array, pairing: Pairing, relaxation: float = 0.0) -> NewtonStep:
         """Linearise about `state`. `relaxation` is added to bound (3), and is its own slope.
 
-        Returns the change of state, its slope along the parameter, and the sign of the Jacobian.
         The cells form a banded system, with the last column as its border. So the band is solved
         for three right sides: the residual, the parameter, and the multiplier of bound (3).
         """
@@ -111,7 +116,8 @@ class Shooting:
         misses = steps[:, MASS:, -1] @ [by_mass, by_slack] + [residual, by_parameter, 0]
         shares = misses[:_MULTIPLIER] / misses[_MULTIPLIER]
         change, slope = steps[:_MULTIPLIER] - shares[:, None, None] * steps[_MULTIPLIER]
-        return change, slope, -1 if (flips + (misses[_MULTIPLIER] < 0)) % 2 else 1
+        flips += int(misses[_MULTIPLIER] < 0)
+        return NewtonStep(change, slope, sign=(-1) ** flips)
 
     def _solve_cells(self, state: Array, pairing: Pairing) -> tuple[Array, int]:
         """A change of state for each right side, and the changes of sign in the determinant."""
@@ -160,6 +166,12 @@ class Shooting:
         steps[:_MULTIPLIER, MASS:, :-1] += shifts[:, None]
         swaps = np.count_nonzero(pivots != np.arange(3 * count))
         return steps, int(np.count_nonzero(factors[2 * _BAND] < 0) + swaps)
+
+
+def barrier_pairing(state: Array, product: Array | float, by_parameter: Array) -> Pairing:
+    """mass slack = `product`, which grows by `by_parameter` along the parameter."""
+    mass, slack = state[MASS:]
+    return Pairing(*np.array([mass * slack - product, slack, mass, -by_parameter]) / (mass + slack))
 
 
 def size_of(change: Array, state: Array) -> float:
