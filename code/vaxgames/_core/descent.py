@@ -10,8 +10,9 @@ same curvature.
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vaxgames._core.compiled import Array
+Array = NDArray[np.float64]
 
 Objective = Callable[[Array], tuple[float, Array]]
 
@@ -44,7 +45,7 @@ def _projected_gradient(
     costs, best, length = [cost], x, 1 / max(np.abs(gradient / metric).max(), 1e-300)
     step = (x - length * gradient / metric).clip(0, 1) - x
     for _ in range(_EVALUATIONS):
-        if -np.vdot(gradient, step) <= _TOLERANCE * costs[-1]:
+        if -np.vdot(gradient, step) <= _TOLERANCE * abs(costs[-1]):
             return best, True
         cost, new_gradient = cost_and_gradient(x + step)
         if cost >= max(costs[-_MEMORY:]):
@@ -63,7 +64,7 @@ def _quasi_newton(cost_and_gradient: Objective, x: Array, metric: Array) -> Arra
     # Loading this takes longer than most games do to solve.
     from scipy.optimize import Bounds, minimize
 
-    scale, unit = np.sqrt(metric), cost_and_gradient(x)[0] or 1.0
+    scale, unit = np.sqrt(metric), abs(cost_and_gradient(x)[0]) or 1.0
 
     def scaled(y: Array) -> tuple[float, Array]:
         cost, gradient = cost_and_gradient(y.reshape(x.shape) / scale)

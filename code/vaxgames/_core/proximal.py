@@ -8,8 +8,8 @@ grows after an easy step and shrinks after a failed one.
 
 A step is solved for z, with x = clip(z), by damped Newton iterations on the normal map
 ``z - x_old - tau gain(clip(z)) = 0`` (Robinson 1992, Math. Oper. Res. 17:691). Only the unknowns
-strictly inside the box couple with each other. GMRES solves for those, with each product of the
-Jacobian taken by a finite difference, so that no matrix is formed.
+strictly inside the box couple with each other. Unless the problem has a way of its own, GMRES solves
+for those, with each product of the Jacobian taken by a finite difference, so that no matrix is formed.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,8 +17,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vaxgames._core.compiled import Array
+Array = NDArray[np.float64]
 
 # A step fails after so many iterations, or so many halvings of one, and tau shrinks.
 _NEWTON_ITERATIONS, _HALVINGS, _SHRINKAGE = 12, 10, 4
@@ -45,12 +46,16 @@ class Problem:
         How far x is from a solution, given its gain. It is called right after `gain`, at that x.
     upper, pace
         Each unknown's upper bound, and its own multiple of tau.
+    direction
+        Optionally, ``direction(x, pace, free, error)`` solves ``d - pace J (free d) = -error``, where J is the
+        Jacobian of the gain at x.
     """
 
     gain: Callable[[Array], Array]
     regret: Callable[[Array, Array], float]
     upper: Array
     pace: Array
+    direction: Callable[[Array, Array, Array, Array], Array] | None = None
 
 
 def iterates(problem: Problem, start: Array, tau: float) -> Iterator[tuple[Array, float]]:
@@ -125,13 +130,15 @@ def _step(
 def _newton_direction(
     problem: Problem, z: Array, x: Array, pace: Array, gain: Array, error: Array
 ) -> Array:
-    # Loading this takes longer than a plain game does to solve.
-    from scipy.sparse.linalg import LinearOperator, gmres
-
     # An unknown on a bound is free if its equation pulls it inside.
     free = ((z > 0) | ((z == 0) & (error < 0))) & (
         (z < problem.upper) | ((z == problem.upper) & (error > 0))
     )
+    if problem.direction:
+        return problem.direction(x, pace, free, error)
+    # Loading this takes longer than a plain game does to solve.
+    from scipy.sparse.linalg import LinearOperator, gmres
+
     count, direction = int(free.sum()), np.zeros_like(z)
 
     def product(vector: Array) -> Array:
