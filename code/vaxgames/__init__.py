@@ -1,6 +1,6 @@
 """Five papers on voluntary vaccination as a mean-field game, recomputed and checked.
 
-The models are ``sir``, ``imperfect``, ``seasonal``, ``measles`` and ``groups``.
+The models are ``sir``, ``imperfect``, ``seasonal``, ``measles``, ``groups`` and ``compartments``.
 ``load``, ``plot`` and ``sweep`` serve them all.
 """
 
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from vaxgames.errors import InputError, NotCertified, ParameterError
 
 if TYPE_CHECKING:
-    from vaxgames import groups, imperfect, measles, outbreak, season, seasonal, sir
+    from vaxgames import compartments, groups, imperfect, measles, outbreak, season, seasonal, sir
     from vaxgames._core.report import Report
     from vaxgames._run.plot import plot
     from vaxgames._run.scenarios import load
@@ -21,6 +21,7 @@ __all__ = [
     "NotCertified",
     "ParameterError",
     "Report",
+    "compartments",
     "groups",
     "imperfect",
     "load",

@@ -8,8 +8,9 @@ grows after an easy step and shrinks after a failed one.
 
 A step is solved for z, with x = clip(z), by damped Newton iterations on the normal map
 ``z - x_old - tau gain(clip(z)) = 0`` (Robinson 1992, Math. Oper. Res. 17:691). Only the unknowns
-strictly inside the box couple with each other. Unless the problem has a way of its own, GMRES solves
-for those, with each product of the Jacobian taken by a finite difference, so that no matrix is formed.
+strictly inside the box couple with each other. Unless the problem has a way of its own, GMRES
+solves for those, with each product of the Jacobian taken by a finite difference, so that no matrix
+is formed.
 """
 
 from collections.abc import Callable, Iterator
@@ -47,8 +48,8 @@ class Problem:
     upper, pace
         Each unknown's upper bound, and its own multiple of tau.
     direction
-        Optionally, ``direction(x, pace, free, error)`` solves ``d - pace J (free d) = -error``, where J is the
-        Jacobian of the gain at x.
+        Optionally, ``direction(x, pace, free, error)`` solves ``d - pace J (free d) = -error``,
+        where J is the Jacobian of the gain at x.
     """
 
     gain: Callable[[Array], Array]

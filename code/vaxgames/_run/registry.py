@@ -18,6 +18,7 @@ MODELS = {
     "seasonal": ("nash.effort", "preventive.effort", "threshold.effort"),
     "measles": ("steady.cases_per_year", "peak_prevalence", "peak_day", "gain.total"),
     "groups": ("nash.vaccinated", "optimum.vaccinated", "nash.cost", "price_of_anarchy"),
+    "compartments": ("nash.cost", "optimum.cost", "price_of_anarchy"),
 }
 
 

@@ -1,6 +1,7 @@
 """What a game shows in Jupyter: its diagram, and its equations as it understood them.
 
-The equations are MathML, which a browser typesets by itself: Colab runs no MathJax in an HTML output.
+The equations are MathML, which a browser typesets by itself: Colab runs no MathJax in an HTML
+output.
 """
 
 import math
@@ -10,7 +11,10 @@ from html import escape
 from vaxgames.compartments._expressions import COMPARISONS, ONE, ZERO, Expression, symbol, total
 from vaxgames.compartments._model import Model
 
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau "
+    "phi chi psi omega"
+)
 _RELATIONS = {"<": r"\lt", "<=": r"\le", ">": r"\gt", ">=": r"\ge", "==": "=", "!=": r"\ne"}
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 # The boxes stand on a ring, in pixels.
@@ -21,15 +25,25 @@ def html(model: Model, parameters: Mapping[str, float]) -> str:
     from latex2mathml.converter import convert
 
     def block(title: str, lines: list[str]) -> str:
-        rows = "".join(f'<div style="margin:0.4em 1em;overflow-x:auto">{convert(line)}</div>' for line in lines)
+        rows = "".join(
+            f'<div style="margin:0.4em 1em;overflow-x:auto">{convert(line)}</div>' for line in lines
+        )
         return f"<p>{title}</p>{rows}" if lines else ""
 
     return "".join(
         [
             f'<div class="game">{_diagram(model)}',
             block("The crowd, forwards from time 0:", _forward(model)),
-            block(f"One person's cost to come, backwards from time {model.horizon:g}:", _backward(model)),
-            block("With:", [r",\quad ".join(f"{_name(k)} = {_number(x)}" for k, x in parameters.items())][: len(parameters)]),
+            block(
+                f"One person's cost to come, backwards from time {model.horizon:g}:",
+                _backward(model),
+            ),
+            block(
+                "With:",
+                [r",\quad ".join(f"{_name(k)} = {_number(x)}" for k, x in parameters.items())][
+                    : len(parameters)
+                ],
+            ),
             "</div>",
         ]
     )
@@ -58,10 +72,14 @@ def _backward(model: Model) -> list[str]:
     lines = []
     for state in model.start:
         value, own = f"v_{{{_name(state)}}}", model.choices_of(state)
-        terms = [_written(model.running_costs[state])] if model.running_costs[state] is not ZERO else []
+        terms = (
+            [_written(model.running_costs[state])] if model.running_costs[state] is not ZERO else []
+        )
         for move in model.moves_from(state):
             after = symbol(f" v_{{{_name(move.target)}}}") if move.target else ZERO
-            terms.append(_written(move.rate * (total([move.private_cost, after]) - symbol(f" {value}"))))
+            terms.append(
+                _written(move.rate * (total([move.private_cost, after]) - symbol(f" {value}")))
+            )
         for name in own:
             a, noise = _name(name), model.choices[name].noise
             terms += [rf"{_number(noise)}\,({a} \ln {a} + (1 - {a}) \ln(1 - {a}))"] if noise else []
@@ -92,7 +110,7 @@ def _number(x: float) -> str:
 
 
 def _written(formula: Expression, within: int = _SUM) -> str:
-    """LaTeX, in brackets if the formula binds less tightly than the place `within` which it stands."""
+    """LaTeX, in brackets if the formula binds less tightly than `within`."""
     op, args = formula.op, formula.args
     if op == "name":
         text, binding = _name(formula.value), _ATOM
@@ -104,13 +122,19 @@ def _written(formula: Expression, within: int = _SUM) -> str:
         text, binding = f"{left} {op} {_written(args[1], _PRODUCT)}", _SUM
     elif op == "*":
         right = _written(args[1], _PRODUCT)
-        text, binding = _written(args[0], _PRODUCT) + (r" \cdot " if right[0].isdigit() else r"\,") + right, _PRODUCT
+        text, binding = (
+            _written(args[0], _PRODUCT) + (r" \cdot " if right[0].isdigit() else r"\,") + right,
+            _PRODUCT,
+        )
     elif op == "/":
         text, binding = rf"\frac{{{_written(args[0])}}}{{{_written(args[1])}}}", _POWER
     elif op == "**":
         text, binding = f"{{{_written(args[0], _ATOM)}}}^{{{_written(args[1])}}}", _POWER
     elif op in COMPARISONS:
-        text, binding = rf"\mathbf{{1}}[{_written(args[0])} {_RELATIONS[op]} {_written(args[1])}]", _POWER
+        text, binding = (
+            rf"\mathbf{{1}}[{_written(args[0])} {_RELATIONS[op]} {_written(args[1])}]",
+            _POWER,
+        )
     elif op == "sqrt":
         text, binding = rf"\sqrt{{{_written(args[0])}}}", _POWER
     else:
@@ -119,15 +143,22 @@ def _written(formula: Expression, within: int = _SUM) -> str:
 
 
 def _diagram(model: Model) -> str:
-    """States on a ring, so that no arrow passes through a box. A move that a choice steers is drawn in colour."""
+    """States on a ring, so that no arrow passes through a box.
+
+    A move that a choice steers is drawn in colour.
+    """
     half_width = 10 + _LETTER * max(map(len, model.start)) / 2
     radius = max(60, _SPACING * len(model.start) * max(1, half_width / 40))
     outward = {name: -(1j ** (4 * i / len(model.start))) for i, name in enumerate(model.start)}
-    centres = {name: complex(1.6 * radius * z.real, 0.8 * radius * z.imag) for name, z in outward.items()}
+    centres = {
+        name: complex(1.6 * radius * z.real, 0.8 * radius * z.imag) for name, z in outward.items()
+    }
 
     def edge(state: str, towards: complex) -> complex:
         way = towards - centres[state]
-        return centres[state] + way / max(abs(way.real) / (half_width + 3), abs(way.imag) / (_HALF_HEIGHT + 3))
+        return centres[state] + way / max(
+            abs(way.real) / (half_width + 3), abs(way.imag) / (_HALF_HEIGHT + 3)
+        )
 
     arrows: dict[tuple[str | None, str | None], list[str]] = {}
     for move in model.moves:
@@ -136,28 +167,39 @@ def _diagram(model: Model) -> str:
     shapes, corners = [], [*centres.values()]
     for (source, target), steering in arrows.items():
         if source and target and source != target:
-            bend = (centres[source] + centres[target]) / 2 + 0.1j * (centres[target] - centres[source])
+            bend = (centres[source] + centres[target]) / 2 + 0.1j * (
+                centres[target] - centres[source]
+            )
             tail, head = edge(source, bend), edge(target, bend)
         else:  # births, exits and loops stand outside the ring
             state = str(source or target)
             near = edge(state, centres[state] + outward[state] * (1 + (0.4j if source else -0.4j)))
             far = near + 36 * outward[state]
             tail, head = (near, far) if source else (far, near)
-            head = edge(state, centres[state] + outward[state] * (1 - 0.4j)) if source == target else head
+            head = (
+                edge(state, centres[state] + outward[state] * (1 - 0.4j))
+                if source == target
+                else head
+            )
             bend = far if source == target else (near + far) / 2
         shapes.append(_arrow(tail, bend, head, ", ".join(dict.fromkeys(steering))))
         corners += [tail, head]
     for name, z in centres.items():
-        box = f'x="{z.real - half_width:.0f}" y="{z.imag - _HALF_HEIGHT:.0f}" width="{2 * half_width:.0f}"'
-        shapes.append(f'<rect {box} height="{2 * _HALF_HEIGHT}" rx="6" fill="none" stroke="currentColor"/>')
+        box = f'x="{z.real - half_width:.0f}" y="{z.imag - _HALF_HEIGHT:.0f}" '
+        box += f'width="{2 * half_width:.0f}"'
+        shapes.append(
+            f'<rect {box} height="{2 * _HALF_HEIGHT}" rx="6" fill="none" stroke="currentColor"/>'
+        )
         shapes.append(_label(z, name, "currentColor"))
     xs, ys = [z.real for z in corners], [z.imag for z in corners]
     left, top = min(xs) - half_width - 30, min(ys) - 40
     width, height = max(xs) + half_width + 30 - left, max(ys) + 40 - top
     moves = "; ".join(f"{source or 'birth'} to {target or 'exit'}" for source, target in arrows)
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="Moves: {escape(moves)}" width="{width:.0f}" '
-        f'viewBox="{left:.0f} {top:.0f} {width:.0f} {height:.0f}" style="max-width:100%">{"".join(shapes)}</svg>'
+        f'<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="Moves: {escape(moves)}" '
+        f'width="{width:.0f}" '
+        f'viewBox="{left:.0f} {top:.0f} {width:.0f} {height:.0f}" '
+        f'style="max-width:100%">{"".join(shapes)}</svg>'
     )
 
 
@@ -165,13 +207,20 @@ def _arrow(tail: complex, bend: complex, head: complex, label: str) -> str:
     def points(*places: complex) -> str:
         return " ".join(f"{z.real:.1f},{z.imag:.1f}" for z in places)
 
-    colour, back = "#d55e00" if label else "currentColor", 9 * (bend - head) / (abs(bend - head) or math.inf)
+    colour, back = (
+        "#d55e00" if label else "currentColor",
+        9 * (bend - head) / (abs(bend - head) or math.inf),
+    )
     return (
-        f'<path d="M{points(tail)} Q{points(bend, head)}" fill="none" stroke="{colour}" stroke-width="1.5"/>'
-        f'<polygon points="{points(head, head + back * (1 + 0.4j), head + back * (1 - 0.4j))}" fill="{colour}"/>'
+        f'<path d="M{points(tail)} Q{points(bend, head)}" fill="none" '
+        f'stroke="{colour}" stroke-width="1.5"/>'
+        f'<polygon points="{points(head, head + back * (1 + 0.4j), head + back * (1 - 0.4j))}" '
+        f'fill="{colour}"/>'
     ) + _label(bend + 1.5j * -back, label, colour) * bool(label)
 
 
 def _label(place: complex, text: str, colour: str) -> str:
     where = f'x="{place.real:.0f}" y="{place.imag + 5:.0f}"'
-    return f'<text {where} text-anchor="middle" font-size="14" fill="{colour}">{escape(text)}</text>'
+    return (
+        f'<text {where} text-anchor="middle" font-size="14" fill="{colour}">{escape(text)}</text>'
+    )

@@ -1,4 +1,4 @@
-"""Formulas as data: built with Python's operators, differentiated exactly, evaluated on a whole mesh at once.
+"""Formulas as data: differentiated exactly, and evaluated on a whole mesh at once.
 
 Equal formulas are one object, so a term that several equations share is computed once.
 """
@@ -45,7 +45,9 @@ class Expression:
 
     def __init__(self, op: str, args: tuple[Expression, ...], value: Any) -> None:
         self.op, self.args, self.value = op, args, value
-        self.names: frozenset[str] = frozenset([value] if op == "name" else []).union(*(a.names for a in args))
+        self.names: frozenset[str] = frozenset([value] if op == "name" else []).union(
+            *(a.names for a in args)
+        )
         self.derivatives: dict[str, Expression] = {}
 
     __add__, __radd__ = _operator("+")
@@ -87,9 +89,17 @@ def apply(op: str, *operands: Expression | float) -> Expression:
     left, right = args[0], args[-1]
     if (op in ("+", "-") and right is ZERO) or (op in ("*", "/", "**") and right is ONE):
         return left
-    if (op == "+" and left is ZERO) or (op == "*" and left is ONE) or (op in ("min", "max") and left is right):
+    if (
+        (op == "+" and left is ZERO)
+        or (op == "*" and left is ONE)
+        or (op in ("min", "max") and left is right)
+    ):
         return right
-    if (op == "*" and ZERO in args) or (op == "/" and left is ZERO) or (op == "-" and left is right):
+    if (
+        (op == "*" and ZERO in args)
+        or (op == "/" and left is ZERO)
+        or (op == "-" and left is right)
+    ):
         return ZERO
     return _unique(op, args)
 
@@ -110,7 +120,9 @@ def derivative(formula: Expression, name: str) -> Expression:
         return ONE
     if name not in formula.derivatives:
         chain = zip(_partials(formula), formula.args, strict=True)
-        formula.derivatives[name] = total([partial * derivative(arg, name) for partial, arg in chain])
+        formula.derivatives[name] = total(
+            [partial * derivative(arg, name) for partial, arg in chain]
+        )
     return formula.derivatives[name]
 
 
@@ -150,7 +162,9 @@ def terms_of(*formulas: Expression) -> list[Expression]:
 
 
 def substitute(
-    formula: Expression, meanings: Mapping[str, Expression | float], build: Callable[..., Expression] = apply
+    formula: Expression,
+    meanings: Mapping[str, Expression | float],
+    build: Callable[..., Expression] = apply,
 ) -> Expression:
     """Replace names by their `meanings`, and make each operation anew with `build`."""
     new: dict[Expression, Expression] = {}
@@ -163,7 +177,10 @@ def substitute(
 
 
 class Program:
-    """Formulas in the order of their evaluation. A call gives one row for each, as long as ``values["t"]``."""
+    """Formulas in the order of their evaluation.
+
+    A call gives one row for each, as long as ``values["t"]``.
+    """
 
     def __init__(self, formulas: Iterable[Expression]) -> None:
         formulas = list(formulas)
@@ -172,7 +189,9 @@ class Program:
         self.size = len(terms) + len(formulas)
         self._leaves = [term.value for term in terms]
         self._names = [(place[term], term.value) for term in terms if term.op == "name"]
-        self._steps = [(place[x], _OPERATIONS[x.op], [place[arg] for arg in x.args]) for x in terms if x.args]
+        self._steps = [
+            (place[x], _OPERATIONS[x.op], [place[arg] for arg in x.args]) for x in terms if x.args
+        ]
         self._results = [place[formula] for formula in formulas]
 
     def __call__(self, values: Mapping[str, Any]) -> Array:

@@ -1,7 +1,8 @@
 """Choosing the time steps, and estimating the error that they leave.
 
-The midpoint rule is of second order, but a choice can switch only within a step, which is an error of first order.
-So steps are split where the shares or values bend, and then all are halved until the answer stays put.
+The midpoint rule is of second order, but a choice can switch only within a step, which is an error
+of first order. So steps are split where the shares or values bend, and then all are halved until
+the answer stays put.
 """
 
 import math
@@ -12,7 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from vaxgames.compartments._equations import STEP, efforts_from, positions_from
-from vaxgames.compartments._expressions import COMPARISONS, Array, Expression, Program, evaluate, terms_of
+from vaxgames.compartments._expressions import (
+    COMPARISONS,
+    Array,
+    Expression,
+    Program,
+    evaluate,
+    terms_of,
+)
 from vaxgames.compartments._model import check_along
 from vaxgames.compartments._parameters import MAX_STEPS
 from vaxgames.compartments._runs import Run, Solver, Stuck, middles
@@ -20,7 +28,8 @@ from vaxgames.errors import NotCertified
 
 # The promise is 1e-3. An error is measured in shares, or against the largest value.
 TOLERANCE = 6e-4
-# A state that drives others, as a rare infection does, is also held to a share of its own peak: 0.6%.
+# A state that drives others, as a rare infection does, is also held to a share of its own peak:
+# 0.6%.
 _PEAKS_TO_A_UNIT, _NOBODY, _EMPTIED = 10, 1e-12, 1e-4
 _FEWEST_STEPS, _MOST_BEND, _MOST_PARTS, _MOST_ROUNDS, _DOUBLINGS = 100, 1e-3, 4, 12, 4
 _SAMPLES, _BISECTIONS, _NODES_PER_SWING, _SHORTEST = 2**15, 45, 4, 1e-10
@@ -36,8 +45,13 @@ class Solution(NamedTuple):
     mesh_error: float
 
 
-def first_times(solver: Solver, steps: int | None = None, formulas: Iterable[Expression] = (), curves: Iterable[Callable[[Array], Array]] = ()) -> Array:
-    """Even steps that resolve the fastest rate, or so many `steps`; and a node wherever a formula jumps in time."""
+def first_times(
+    solver: Solver,
+    steps: int | None = None,
+    formulas: Iterable[Expression] = (),
+    curves: Iterable[Callable[[Array], Array]] = (),
+) -> Array:
+    """So many `steps`, or enough for the fastest rate; and a node at each jump in time."""
     horizon = solver.model.horizon
     needed = max(_FEWEST_STEPS, horizon * _fastest_rate(solver))
     if not needed <= MAX_STEPS:
@@ -50,8 +64,12 @@ def first_times(solver: Solver, steps: int | None = None, formulas: Iterable[Exp
     grid = np.linspace(0, horizon, _SAMPLES + 1)
     times = np.linspace(0, horizon, (steps or math.ceil(needed)) + 1)
     if not steps:
-        smooth = [term for term in terms if not any(part.op in COMPARISONS for part in terms_of(term))]
-        samples = chain((evaluate(term, {"t": grid}) for term in smooth), (curve(grid) for curve in curves))
+        smooth = [
+            term for term in terms if not any(part.op in COMPARISONS for part in terms_of(term))
+        ]
+        samples = chain(
+            (evaluate(term, {"t": grid}) for term in smooth), (curve(grid) for curve in curves)
+        )
         times = with_nodes(times, _swings(samples, grid, times[1]))
     for term in terms:
         if term.op in COMPARISONS:
@@ -65,16 +83,22 @@ def _fastest_rate(solver: Solver) -> float:
     times, size = np.linspace(0, model.horizon, _FEWEST_STEPS + 1), len(model.start)
     rates = [model.discount]
     for effort in (0.0, 1.0):
-        crowd = solver.steps_of(times, np.full((len(model.choices), _FEWEST_STEPS), effort)) | model.start
+        crowd = (
+            solver.steps_of(times, np.full((len(model.choices), _FEWEST_STEPS), effort))
+            | model.start
+        )
         jacobians = np.zeros((_FEWEST_STEPS, size, size))
         for (row, column), slope in zip(flows.entries, flows.program(crowd)[size:], strict=True):
             jacobians[:, row, column] = np.nan_to_num(slope, posinf=0, neginf=0)
-        rates += [np.linalg.eigvals(jacobians).real.max() * 2, np.nan_to_num(solver.equations.exits(crowd)).max()]
+        rates += [
+            np.linalg.eigvals(jacobians).real.max() * 2,
+            np.nan_to_num(solver.equations.exits(crowd)).max(),
+        ]
     return float(max(rates))
 
 
 def _swings(curves: Iterable[Array], grid: Array, step: float) -> Array:
-    """Nodes within any rise or fall in time that is too quick for the `step`, such as a short campaign's bell curve."""
+    """Nodes within any rise or fall that is too quick for the `step`, as in a short campaign."""
     swing = np.zeros(_SAMPLES)
     for samples in curves:
         curve = np.nan_to_num(samples, posinf=0, neginf=0)
@@ -97,13 +121,17 @@ def _jumps(comparison: Expression, grid: Array) -> Array:
 
 def with_nodes(times: Array, nodes: Array) -> Array:
     inner = np.union1d(times[1:-1], nodes[(nodes > 0) & (nodes < times[-1] * (1 - _SHORTEST))])
-    return np.concatenate([[0.0], inner[np.diff(inner, prepend=0.0) > _SHORTEST * times[-1]], times[-1:]])
+    return np.concatenate(
+        [[0.0], inner[np.diff(inner, prepend=0.0) > _SHORTEST * times[-1]], times[-1:]]
+    )
 
 
 def split(times: Array, parts: Array | int) -> Array:
     counts = np.concatenate([[0], np.cumsum(np.broadcast_to(parts, len(times) - 1))])
     if counts[-1] > 2 * MAX_STEPS + _SAMPLES:
-        raise NotCertified("the answer still moved on the finest mesh; shorten the horizon, or set steps")
+        raise NotCertified(
+            "the answer still moved on the finest mesh; shorten the horizon, or set steps"
+        )
     return np.interp(np.arange(counts[-1] + 1), counts, times)
 
 
@@ -118,7 +146,10 @@ def first_run(solver: Solver, times: Array, run_on: Callable[[Array], Run]) -> R
     crowd = {**failure.crowd, **dict.fromkeys(solver.model.choices, 0.5)}
     check_along(solver.model, crowd)
     drift = solver.equations.flows.program(crowd)
-    ahead = {name: np.maximum(crowd[name] + 2 * crowd[STEP.value] * drift[i], 0) for i, name in enumerate(solver.model.start)}
+    ahead = {
+        name: np.maximum(crowd[name] + 2 * crowd[STEP.value] * drift[i], 0)
+        for i, name in enumerate(solver.model.start)
+    }
     check_along(solver.model, crowd | ahead)
     raise failure
 
@@ -137,7 +168,10 @@ def carried(solver: Solver, run: Run, times: Array) -> Run:
 
 
 def _units(solver: Solver, run: Run) -> Array:
-    """The unit of an error in each share and then each value, at each node. It is infinite where none counts."""
+    """The unit of an error in each share and then each value, at each node.
+
+    It is infinite where none counts.
+    """
     named = frozenset[str]().union(*(formula.names for formula in solver.model.formulas()))
     drives = np.array([[state in named] for state in solver.model.start])
     peaks = run.shares.max(axis=1, keepdims=True)
@@ -149,17 +183,20 @@ def _units(solver: Solver, run: Run) -> Array:
 
 
 def _bends(times: Array, rows: Array, units: Array | float = 1.0) -> Array:
-    """For each step, how far a row's change differs from what the slope of a neighbouring step would give."""
+    """How far each step's change differs from what a neighbouring step's slope would give."""
     widths = np.diff(times)
     turns = np.pad((abs(np.diff(np.diff(rows) / widths)) / units).max(axis=0), 1)
     return widths * np.maximum(turns[1:], turns[:-1])
 
 
 def sharpened(solver: Solver, run: Run, solve: Solve) -> Run:
-    """Split the steps at which the run bends, or that are too long for its rates, and `solve` again."""
+    """Split the steps that bend, or are too long for their rates, and `solve` again."""
     for _ in range(_MOST_ROUNDS):
         widths = np.diff(run.times)
-        excess = _bends(run.times, np.vstack([run.shares, run.values]), _units(solver, run)[:, 1:-1]) / _MOST_BEND
+        excess = (
+            _bends(run.times, np.vstack([run.shares, run.values]), _units(solver, run)[:, 1:-1])
+            / _MOST_BEND
+        )
         speed = widths * solver.evaluate(solver.equations.exits, run.crowd).max(axis=0) / 1.5
         parts = np.ceil(np.maximum(np.sqrt(excess), speed).clip(1, _MOST_PARTS)).astype(int)
         parts[widths < 100 * _SHORTEST * run.times[-1]] = 1
@@ -170,8 +207,10 @@ def sharpened(solver: Solver, run: Run, solve: Solve) -> Run:
 
 
 def error_between(solver: Solver, coarse: Run, fine: Run) -> tuple[float, float]:
-    """Estimate the largest error in a share, and in all that is held to `TOLERANCE`, from a run on halved steps."""
-    moved = abs(np.vstack([fine.shares, fine.values])[:, ::2] - np.vstack([coarse.shares, coarse.values]))
+    """The largest error in a share, and in anything that counts, from a run on halved steps."""
+    moved = abs(
+        np.vstack([fine.shares, fine.values])[:, ::2] - np.vstack([coarse.shares, coarse.values])
+    )
     in_shares = max(moved[: len(fine.shares)].max(), _bends(fine.times, fine.shares).max() / 4)
     in_all = (moved / _units(solver, fine)[:, ::2]).max()
     costs = [solver.total_cost(run.crowd, run.shares) for run in (coarse, fine)]
@@ -179,8 +218,13 @@ def error_between(solver: Solver, coarse: Run, fine: Run) -> tuple[float, float]
     return float(in_shares), float(max(in_shares, in_all, in_cost))
 
 
-def refined(solver: Solver, run: Run, solve: Solve, finish: Callable[[Run], Run] = lambda run: run) -> Solution:
-    """Refine until the answer is within `TOLERANCE`. `finish` has the last word on a run that is."""
+def refined(
+    solver: Solver, run: Run, solve: Solve, finish: Callable[[Run], Run] = lambda run: run
+) -> Solution:
+    """Refine until the answer is within `TOLERANCE`.
+
+    `finish` has the last word on a run that is.
+    """
     while True:
         coarse = sharpened(solver, run, solve)
         run = solve(coarse, split(coarse.times, 2))

@@ -1,10 +1,12 @@
-"""The equilibrium on one mesh: each effort is 1 where it pays, 0 where it does not, and anything where it ties.
+"""The equilibrium on one mesh: an effort is 1 if it pays, 0 if it does not, and any if it ties.
 
-That is a complementarity problem, which `proximal` solves. Its unknowns are the efforts alone: shares and values are
-always exact for them. Its Newton direction comes from one banded system in all three together.
+That is a complementarity problem, which `proximal` solves. Its unknowns are the efforts alone:
+shares and values are always exact for them. Its Newton direction comes from one banded system in
+all three together.
 """
 
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -43,12 +45,13 @@ class Search(NamedTuple):
     runs: int
 
 
-# The regret grows with the square of an error in the shares, so a search aims far below what the certificate asks.
+# The regret grows with the square of an error in the shares, so a search aims far below what the
+# certificate asks.
 FROM_AFAR, FROM_NEAR = Search(0.5, 1e-7, 600), Search(10.0, 1e-10, 300)
 
 
 def equilibrium(solver: Solver, steps: int | None) -> Solution:
-    """An equilibrium that passes the certificate, on a mesh that is fine enough, or else of so many `steps`."""
+    """A certified equilibrium, on so many `steps` or on a mesh that is fine enough."""
     searches = Equilibrium(solver)
 
     def solve(run: Run, times: Array) -> Run:
@@ -85,12 +88,11 @@ class Equilibrium:
         self.regret = np.inf
 
     def from_afar(self, times: Array) -> Run:
-        """Search from "nobody acts", and if that gets nowhere, from "everybody does" and from halfway."""
+        """Search from "nobody acts", and if need be from "everybody does" and from halfway."""
         ends, failure = [], NotCertified()
         for effort in (0.0, 1.0, 0.5):
-            start = self.equations.first_efforts(effort)
             try:
-                run = first_run(self.solver, times, lambda t, x=start: self.solver.run(t, x.repeat(len(t) - 1, axis=1)))
+                run = first_run(self.solver, times, partial(self.solver.campaign, effort, 1.0))
             except Stuck as stuck:
                 failure = stuck
                 continue
@@ -104,7 +106,10 @@ class Equilibrium:
         return min(ends, key=lambda end: end[0])[1]
 
     def search(self, start: Run, search: Search = FROM_NEAR) -> Run:
-        """The best run that the proximal steps reach from `start`. Its regret is left in `regret`."""
+        """The best run that the proximal steps reach from `start`.
+
+        Its regret is left in `regret`.
+        """
         solver, steep, shape = self.solver, self.equations.steep, start.efforts.shape
         widths = np.diff(start.times)
         least_stakes = _LEAST_STAKES * (abs(start.values).max() or 1.0)
@@ -117,7 +122,7 @@ class Equilibrium:
                 last = solver.run(start.times, efforts, base.shares)
             return last
 
-        def crowd_at(x: Array) -> dict[str, Array]:
+        def crowd_at(x: Array) -> dict[str, Any]:
             positions = zip(map(_position_of, self.model.choices), x.reshape(shape), strict=True)
             return run_at(x).crowd | dict(positions) | {LEAST_STAKES.value: least_stakes}
 
@@ -128,12 +133,16 @@ class Equilibrium:
                 return np.full(x.size, np.nan)
 
         def regret(x: Array, gain: Array) -> float:
-            return float((np.maximum(gain, 0) - x * gain).reshape(shape).sum(axis=0) @ widths / widths.sum())
+            return float(
+                (np.maximum(gain, 0) - x * gain).reshape(shape).sum(axis=0) @ widths / widths.sum()
+            )
 
         def direction(x: Array, pace: Array, free: Array, error: Array) -> Array:
             nonlocal base
             base = run_at(x)
-            return self._newton_direction(crowd_at(x), *(each.reshape(shape) for each in (pace, free, error))).ravel()
+            return self._newton_direction(
+                crowd_at(x), *(each.reshape(shape) for each in (pace, free, error))
+            ).ravel()
 
         # A logit has further to go than the effort that it stands for.
         pace = np.where(steep, 2 / LARGEST_LOGIT, 1.0).repeat(len(widths))
@@ -142,7 +151,9 @@ class Equilibrium:
         self.regret = regret(found, gain(found))
         return run_at(found)
 
-    def _newton_direction(self, crowd: dict[str, Array], pace: Array, free: Array, error: Array) -> Array:
+    def _newton_direction(
+        self, crowd: dict[str, Array], pace: Array, free: Array, error: Array
+    ) -> Array:
         size = len(self.ways)
         weights, moving, right = np.zeros((3, size, error.shape[1]))
         weights[:], moving[:] = crowd[STEP.value], 1.0
@@ -150,28 +161,41 @@ class Equilibrium:
         rows, columns = np.array(self.system.entries, dtype=int).reshape(-1, 2).T
         slopes = self.solver.evaluate(self.system.program, crowd)[size:] * weights[rows]
         slopes = np.where(moving[columns] > 0, slopes, 0.0)
-        return np.nan_to_num(self.solver.solve_banded(self.ways, self.system.entries, slopes, right)[self.rows])
+        return np.nan_to_num(
+            self.solver.solve_banded(self.ways, self.system.entries, slopes, right)[self.rows]
+        )
 
 
 def _whole_system(equations: Equations) -> dict[str, Expression]:
-    """Values, gains and shares, in the order that makes the band narrowest, for a person who does as the crowd does."""
+    """Values, gains and shares, if each does as the crowd does. This order narrows the band."""
     model = equations.model
     efforts, gains = {}, {}
     for (name, choice), steep in zip(model.choices.items(), equations.steep, strict=True):
         position, ceiling = symbol(_position_of(name)), equations.ceilings[name]
         odds = apply("exp", LARGEST_LOGIT * (2 * position - 1))
         efforts[effort_of(name)] = 1 / (1 + 1 / odds) if steep else position
-        # The slope of the noise is the logit of the choice, written so that it keeps its digits near 1.
+        # The slope of the noise is the logit of the choice, written so that it keeps its digits
+        # near 1.
         noise = choice.noise * apply("log", ceiling * odds / (1 + (1 - ceiling) * odds))
-        gains[_position_of(name)] = -(equations.marginal_costs[name] + noise) / (equations.stakes(name) + TINY)
-    values = {value_of(i): h - model.discount * symbol(value_of(i)) for i, h in equations.hamiltonians.items()}
+        gains[_position_of(name)] = -(equations.marginal_costs[name] + noise) / (
+            equations.stakes(name) + TINY
+        )
+    values = {
+        value_of(i): h - model.discount * symbol(value_of(i))
+        for i, h in equations.hamiltonians.items()
+    }
     as_the_crowd = {own(name): choice for name, choice in equations.choices.items()}
     sides = values | gains | equations.drift(equations.choices)
-    return {name: substitute(substitute(side, as_the_crowd), efforts) for name, side in sides.items()}
+    return {
+        name: substitute(substitute(side, as_the_crowd), efforts) for name, side in sides.items()
+    }
 
 
 def _in_the_loop(sides: dict[str, Expression], positions: list[str]) -> list[str]:
-    """The unknowns that both answer to the choices and bear on them. No other has a part in the Newton direction."""
+    """The unknowns that both answer to the choices and bear on them.
+
+    No other has a part in the Newton direction.
+    """
     causes, effects = set(positions), set(positions)
     for _ in sides:
         causes |= {name for each in causes for name in sides[each].names if name in sides}
@@ -188,21 +212,28 @@ def best_response(solver: Solver, run: Run, crowd: dict[str, Array]) -> dict[str
         slope = solver.equations.marginal_costs[name]
         program = Program([slope])
         if own(name) in slope.names:
-            low, high = np.zeros((2, 1, len(ceiling))) + [[[0.0]], [[1.0]]]
+            low, high = np.zeros((1, len(ceiling))), np.ones((1, len(ceiling)))
             for _ in range(_BISECTIONS):
                 middle = (low + high) / 2
                 tried = crowd[own(name)] = ceiling * efforts_from(middle, steep[None])[0]
-                too_much = solver.evaluate(program, crowd) + choice.noise * np.log(tried / (1 - tried)) > 0
+                too_much = (
+                    solver.evaluate(program, crowd) + choice.noise * np.log(tried / (1 - tried)) > 0
+                )
                 low, high = np.where(too_much, low, middle), np.where(too_much, middle, high)
         elif choice.noise:
-            crowd[own(name)] = np.minimum(ceiling, expit(-solver.evaluate(program, crowd)[0] / choice.noise))
+            crowd[own(name)] = np.minimum(
+                ceiling, expit(-solver.evaluate(program, crowd)[0] / choice.noise)
+            )
         else:
             crowd[own(name)] = ceiling * (solver.evaluate(program, crowd)[0] < 0)
     return crowd
 
 
 def exploitability(solver: Solver, run: Run) -> float:
-    """The most that anyone, in any state at any node, saves by the best response. Howard's policy iteration finds it."""
+    """The most that anyone, in any state at any node, saves by the best response.
+
+    Howard's policy iteration finds it.
+    """
     crowd, values = run.crowd, run.values
     for _ in range(_POLICY_ITERATIONS):
         crowd = best_response(solver, run, crowd)

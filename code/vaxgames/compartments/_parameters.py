@@ -59,27 +59,44 @@ class CompartmentsParameters(Parameters):
         parts=["noise"],
     )
     moves: Sequence[Mapping[str, Any]] = structured(
-        "a list of moves, each a table of source, target, rate, cost and private_cost", parts=_MOVE_KEYS
+        "a list of moves, each a table of source, target, rate, cost and private_cost",
+        parts=_MOVE_KEYS,
     )
-    running_costs: Mapping[str, str | float] = structured("a table of costs per unit time, by state", default=_EMPTY)
-    final_costs: Mapping[str, str | float] = structured("a table of costs at the horizon, by state", default=_EMPTY)
-    discount: float = number("the discount rate (per unit time)", default=0.0, at_least=0, at_most=1e9)
+    running_costs: Mapping[str, str | float] = structured(
+        "a table of costs per unit time, by state", default=_EMPTY
+    )
+    final_costs: Mapping[str, str | float] = structured(
+        "a table of costs at the horizon, by state", default=_EMPTY
+    )
+    discount: float = number(
+        "the discount rate (per unit time)", default=0.0, at_least=0, at_most=1e9
+    )
     steps: int | None = number(
-        "even time steps, in place of the solver's own mesh", default=None, at_least=2, at_most=MAX_STEPS, whole=True
+        "even time steps, in place of the solver's own mesh",
+        default=None,
+        at_least=2,
+        at_most=MAX_STEPS,
+        whole=True,
     )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         start = _numbers(self.start, "start", MAX_STATES, Range(at_least=0, at_most=1))
         if not 0 < sum(start.values()) <= 1 + _ROUNDING:
-            raise ParameterError(f"the shares in start must add up to a number in (0, 1], not {sum(start.values()):g}")
+            raise ParameterError(
+                f"the shares in start must have a sum in (0, 1], not {sum(start.values()):g}"
+            )
         choices = _table(self.choices, "choices", MAX_CHOICES)
         if not isinstance(self.moves, list | tuple) or not 1 <= len(self.moves) <= MAX_MOVES:
-            raise ParameterError(f"moves must be a list of 1 to {MAX_MOVES} tables, not {reprlib.repr(self.moves)}")
+            raise ParameterError(
+                f"moves must be a list of 1 to {MAX_MOVES} tables, not {reprlib.repr(self.moves)}"
+            )
         tables = {
             "start": start,
             "parameters": _numbers(self.parameters, "parameters", MAX_PARAMETERS, Range()),
-            "choices": Frozen({name: _choice(name, given, start) for name, given in choices.items()}),
+            "choices": Frozen(
+                {name: _choice(name, given, start) for name, given in choices.items()}
+            ),
             "moves": tuple(_move(f"moves.{i}", move, start) for i, move in enumerate(self.moves)),
             "running_costs": _table(self.running_costs, "running_costs", MAX_STATES, start),
             "final_costs": _table(self.final_costs, "final_costs", MAX_STATES, start),
@@ -92,13 +109,22 @@ class CompartmentsParameters(Parameters):
     def _check_names_and_size(self) -> None:
         names = [*self.start, *self.choices, *self.parameters]
         for name in names:
-            if name in ("t", "pi", *FUNCTIONS) or (name in _COLUMNS and name not in self.parameters):
+            if name in ("t", "pi", *FUNCTIONS) or (
+                name in _COLUMNS and name not in self.parameters
+            ):
                 raise ParameterError(f"the name {name} has a meaning of its own; choose another")
             if names.count(name) > 1:
-                raise ParameterError(f"the name {name} is given twice among the states, choices and parameters")
+                raise ParameterError(
+                    f"the name {name} is given twice among the states, choices and parameters"
+                )
         tables = (*self.moves, self.running_costs, self.final_costs)
-        if sum(len(x) for table in tables for x in table.values() if isinstance(x, str)) > _MAX_CHARACTERS_IN_ALL:
-            raise ParameterError(f"the moves and costs have more than {_MAX_CHARACTERS_IN_ALL:,} characters in all")
+        if (
+            sum(len(x) for table in tables for x in table.values() if isinstance(x, str))
+            > _MAX_CHARACTERS_IN_ALL
+        ):
+            raise ParameterError(
+                f"the moves and costs have more than {_MAX_CHARACTERS_IN_ALL:,} characters in all"
+            )
 
     def _read(self, given: object, where: str, with_numbers: bool = True) -> Expression:
         formula = parse(given, [*self.start, *self.choices, *self.parameters], where)
@@ -111,18 +137,26 @@ class CompartmentsParameters(Parameters):
             source, target = given.get("source"), given.get("target")
             label = f"moves.{position} ({source or 'birth'} -> {target or 'exit'})"
             texts = {"cost": 0, "private_cost": given.get("cost", 0), **given}
-            rate, cost, private = (self._read(texts[key], f"{label}: {key}", with_numbers) for key in _MOVE_KEYS[2:])
+            rate, cost, private = (
+                self._read(texts[key], f"{label}: {key}", with_numbers) for key in _MOVE_KEYS[2:]
+            )
             return Move(source, target, rate, cost, private, label, quoted(given["rate"]))
 
         def costs(key: str) -> dict[str, Expression]:
-            read = {name: self._read(x, f"{key}.{name}", with_numbers) for name, x in getattr(self, key).items()}
+            read = {
+                name: self._read(x, f"{key}.{name}", with_numbers)
+                for name, x in getattr(self, key).items()
+            }
             return dict.fromkeys(self.start, ZERO) | read
 
         return Model(
             horizon=self.horizon,
             discount=self.discount,
             start=dict(self.start),
-            choices={name: Choice(x) if isinstance(x, str) else Choice(**x) for name, x in self.choices.items()},
+            choices={
+                name: Choice(x) if isinstance(x, str) else Choice(**x)
+                for name, x in self.choices.items()
+            },
             moves=[move(*each) for each in enumerate(self.moves)],
             running_costs=costs("running_costs"),
             final_costs=costs("final_costs"),
@@ -148,13 +182,17 @@ def one_of(name: object, known: Collection[str], where: str) -> str:
 
 def _table(given: object, where: str, most: int, known: Collection[str] = ()) -> Frozen:
     if not isinstance(given, Mapping):
-        raise ParameterError(f"{where} must be a table of names and values, not {reprlib.repr(given)}")
+        raise ParameterError(
+            f"{where} must be a table of names and values, not {reprlib.repr(given)}"
+        )
     if len(given) > most:
         raise ParameterError(f"{where} may have at most {most:,} entries, not {len(given):,}")
     for name in given:
         if known:
             one_of(name, known, where)
-        elif not (isinstance(name, str) and len(name) <= _LONGEST_NAME and re.fullmatch(NAME, name)):
+        elif not (
+            isinstance(name, str) and len(name) <= _LONGEST_NAME and re.fullmatch(NAME, name)
+        ):
             raise ParameterError(
                 f"{where} has the name {reprlib.repr(name)}; "
                 f"a name is up to {_LONGEST_NAME} letters, digits and _, and starts with no digit"
@@ -163,7 +201,12 @@ def _table(given: object, where: str, most: int, known: Collection[str] = ()) ->
 
 
 def _numbers(given: object, where: str, most: int, allowed: Range) -> Frozen:
-    return Frozen({name: allowed.check(f"{where}.{name}", x) for name, x in _table(given, where, most).items()})
+    return Frozen(
+        {
+            name: allowed.check(f"{where}.{name}", x)
+            for name, x in _table(given, where, most).items()
+        }
+    )
 
 
 def _choice(name: str, given: object, states: Collection[str]) -> str | Frozen:
@@ -178,8 +221,12 @@ def _choice(name: str, given: object, states: Collection[str]) -> str | Frozen:
 
 
 def _move(where: str, given: object, states: Collection[str]) -> Frozen:
-    move = {key: x for key, x in _table(given, where, MAX_STATES, _MOVE_KEYS).items() if x is not None}
-    ends = [one_of(move[key], states, f"{where}.{key}") for key in ("source", "target") if key in move]
+    move = {
+        key: x for key, x in _table(given, where, MAX_STATES, _MOVE_KEYS).items() if x is not None
+    }
+    ends = [
+        one_of(move[key], states, f"{where}.{key}") for key in ("source", "target") if key in move
+    ]
     if not ends:
         raise ParameterError(f"{where} needs a source, a target or both")
     if "rate" not in move:

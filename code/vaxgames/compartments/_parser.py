@@ -1,4 +1,7 @@
-"""Reading a rate or a cost. The text is never run: it is parsed, and only what is listed here is kept."""
+"""Reading a rate or a cost.
+
+The text is never run: it is parsed, and only what is listed here is kept.
+"""
 
 import ast
 import math
@@ -15,16 +18,25 @@ from vaxgames.errors import ParameterError
 
 MAX_CHARACTERS, MAX_DEPTH = 2000, 60
 NAME = r"[^\W\d]\w*"
-_TOKEN = re.compile(rf"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|({NAME})|(\*\*|[<>=!]=|[-+*/<>(),])|(\S)")
+_TOKEN = re.compile(
+    rf"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|({NAME})|(\*\*|[<>=!]=|[-+*/<>(),])|(\S)"
+)
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
-_COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
+_COMPARISONS = {
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
+    ast.Eq: "==",
+    ast.NotEq: "!=",
+}
 _GRAMMAR = f"an expression has numbers, names, + - * / **, comparisons, and {', '.join(FUNCTIONS)}"
 _MALFORMED = "is not a whole expression; check its brackets, and write each product with *"
 _TOO_DEEP = f"nests more than {MAX_DEPTH} operations"
 
 
 def parse(given: object, names: Collection[str], where: str) -> Expression:
-    """Read a number, or a text that may use `names`, ``t`` and ``pi``. An error begins with `where`.
+    """Read a number, or a text that may use `names`. An error begins with `where`.
 
     Examples
     --------
@@ -33,7 +45,9 @@ def parse(given: object, names: Collection[str], where: str) -> Expression:
     vaxgames.errors.ParameterError: rate '2 * bta' has the unknown name 'bta'; did you mean beta?
     """
     if not isinstance(given, str):
-        return constant(Range().check(f"{where}, unless it is an expression in quotation marks,", given))
+        return constant(
+            Range().check(f"{where}, unless it is an expression in quotation marks,", given)
+        )
     try:
         return _read(given, names)
     except ParameterError as error:
@@ -48,12 +62,15 @@ def quoted(given: object) -> str:
 def _read(text: str, names: Collection[str]) -> Expression:
     if len(text) > MAX_CHARACTERS:
         raise ParameterError(f"is longer than {MAX_CHARACTERS:,} characters")
-    # Python's parser sees only stand-ins for numbers and names, so that `lambda` is a name like any other.
+    # Python's parser sees only stand-ins for numbers and names, so that `lambda` is a name like any
+    # other.
     leaves: dict[str, Expression] = {}
     tokens = []
     for number, name, operator, other in _TOKEN.findall(text):
         if other:
-            raise ParameterError(f"cannot hold {other!r}; {'write a power as **' if other == '^' else _GRAMMAR}")
+            raise ParameterError(
+                f"cannot hold {other!r}; {'write a power as **' if other == '^' else _GRAMMAR}"
+            )
         if operator or name in FUNCTIONS:
             tokens.append(operator or name)
         else:
@@ -77,7 +94,11 @@ def _leaf(number: str, name: str, names: Collection[str]) -> Expression:
         return symbol(name)
     known = {known.lower(): known for known in ("t", "pi", *FUNCTIONS, *names)}
     guess = nearest(name, known)
-    hint = f"did you mean {known[guess]}?" if guess else f"it is no state, parameter or choice, and {_GRAMMAR}"
+    hint = (
+        f"did you mean {known[guess]}?"
+        if guess
+        else f"it is no state, parameter or choice, and {_GRAMMAR}"
+    )
     raise ParameterError(f"has the unknown name {reprlib.repr(name)}; {hint}")
 
 
@@ -97,7 +118,9 @@ def _translate(node: ast.expr, leaves: dict[str, Expression], depth: int) -> Exp
             return apply(_ARITHMETIC[type(op)], *operands(left, right))
         case ast.Compare(left, ops, others):
             pairs = zip(ops, pairwise(operands(left, *others)), strict=True)
-            return reduce(partial(apply, "*"), (apply(_COMPARISONS[type(op)], *pair) for op, pair in pairs))
+            return reduce(
+                partial(apply, "*"), (apply(_COMPARISONS[type(op)], *pair) for op, pair in pairs)
+            )
         case ast.Call(ast.Name("min" | "max" as name), args, []):
             if len(args) < 2:
                 raise ParameterError(f"must give {name} two or more arguments")

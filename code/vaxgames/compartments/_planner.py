@@ -1,9 +1,12 @@
 """The planner's best found policy: every choice set for the least total cost.
 
-With L the cost of all per unit time and F the forward equations, the Hamiltonian is H = L + sum of P_j F_j. The
-costates obey -P' = dH/dm, and dH/d(effort) is then the exact gradient on the mesh. `descent` follows it. The cost is
-not convex, so descents begin from several plans, and the best of their ends is refined.
+With L the cost of all per unit time and F the forward equations, the Hamiltonian is H = L + sum of
+P_j F_j. The costates obey -P' = dH/dm, and dH/d(effort) is then the exact gradient on the mesh.
+`descent` follows it. The cost is not convex, so descents begin from several plans, and the best of
+their ends is refined.
 """
+
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +15,7 @@ from vaxgames.compartments._equations import LEAST_STAKES, STEP, Rates, effort_o
 from vaxgames.compartments._expressions import Array, Program, derivative, symbol, total
 from vaxgames.compartments._mesh import carried, first_run, first_times, sharpened
 from vaxgames.compartments._model import INSIDE
-from vaxgames.compartments._runs import Run, Solver, Stuck, middles
+from vaxgames.compartments._runs import Run, Solver, Stuck
 
 # Descents are repeated until one saves less than this share of the cost.
 _MOST_DESCENTS, _LEAST_SAVING = 4, 1e-5
@@ -25,28 +28,30 @@ class Planner:
     def __init__(self, solver: Solver) -> None:
         self.solver, self.model, equations = solver, solver.model, solver.equations
         drift = equations.drift(equations.choices)
-        hamiltonian = equations.social_cost + total(symbol(value_of(state)) * flow for state, flow in drift.items())
+        hamiltonian = equations.social_cost + total(
+            symbol(value_of(state)) * flow for state, flow in drift.items()
+        )
         at_end = total(symbol(state) * cost for state, cost in equations.safe.final_costs.items())
         at_end *= np.exp(-self.model.discount * self.model.horizon).item()
         self.costates = Rates({value_of(state): derivative(hamiltonian, state) for state in drift})
         self.final_costates = Program(derivative(at_end, state) for state in drift)
-        self.gradient = Program(STEP * derivative(hamiltonian, effort_of(name)) for name in self.model.choices)
-        self.stakes = Program(equations.stakes(name) * ceiling for name, ceiling in equations.ceilings.items())
+        self.gradient = Program(
+            STEP * derivative(hamiltonian, effort_of(name)) for name in self.model.choices
+        )
+        self.stakes = Program(
+            equations.stakes(name) * ceiling for name, ceiling in equations.ceilings.items()
+        )
 
     def best(self, steps: int | None, nash: Run | None) -> Run:
         solver, times = self.solver, first_times(self.solver)
-        starts = []
-        for effort, until in ((0.0, 1.0), (1.0, _EARLY_CAMPAIGN_LENGTH), (1.0, 1.0)):
-
-            def run_on(times: Array, effort: float = effort, until: float = until) -> Run:
-                acting = middles(times) < until * times[-1]
-                return solver.run(times, np.where(acting, *map(solver.equations.first_efforts, (effort, 0.0))))
-
-            starts.append(first_run(solver, times, run_on))
+        campaigns = ((0.0, 1.0), (1.0, _EARLY_CAMPAIGN_LENGTH), (1.0, 1.0))
+        starts = [first_run(solver, times, partial(solver.campaign, *each)) for each in campaigns]
         if nash:
             starts.append(carried(solver, nash, starts[0].times))
         # The slower descent is spent only on the start that the quicker one takes furthest.
-        rough = self._settled(min((self._descent(run, thorough=False) for run in starts), key=self._cost))
+        rough = self._settled(
+            min((self._descent(run, thorough=False) for run in starts), key=self._cost)
+        )
         if steps:
             return self._solve(rough, first_times(solver, steps))
         return sharpened(solver, rough, self._solve)
@@ -59,12 +64,16 @@ class Planner:
     def _cost(self, run: Run) -> float:
         return self.solver.total_cost(run.crowd, run.shares)
 
-    def _cost_and_gradient(self, times: Array, efforts: Array, guess: Array) -> tuple[float, Array, Array]:
+    def _cost_and_gradient(
+        self, times: Array, efforts: Array, guess: Array
+    ) -> tuple[float, Array, Array]:
         solver = self.solver
         steps = solver.steps_of(times, efforts)
         shares = solver.forward(solver.equations.flows, steps, guess)
         crowd = solver.with_shares(steps, shares)
-        costates = solver.backward(self.costates, crowd, self.final_costates(solver.at_horizon(shares)))
+        costates = solver.backward(
+            self.costates, crowd, self.final_costates(solver.at_horizon(shares))
+        )
         gradient = solver.evaluate(self.gradient, solver.with_values(crowd, costates))
         return solver.total_cost(crowd, shares), gradient, shares
 
@@ -76,8 +85,11 @@ class Planner:
 
     def _settled(self, run: Run) -> Run:
         for _ in range(_MOST_DESCENTS):
-            # An effort in an empty state would catch whoever is spared earlier, and so hides the saving.
-            efforts = run.efforts * ((self._choosers(run) > _EMPTY) | self.solver.equations.steep[:, None])
+            # An effort in an empty state would catch whoever is spared earlier, and so hides the
+            # saving.
+            efforts = run.efforts * (
+                (self._choosers(run) > _EMPTY) | self.solver.equations.steep[:, None]
+            )
             before, run = run, self._descent(self.solver.run(run.times, efforts, run.shares))
             if self._cost(before) - self._cost(run) <= _LEAST_SAVING * abs(self._cost(run)):
                 return min(before, run, key=self._cost)
@@ -89,7 +101,9 @@ class Planner:
         def cost_and_gradient(efforts: Array) -> tuple[float, Array]:
             nonlocal guess
             try:
-                cost, gradient, shares = self._cost_and_gradient(start.times, efforts.clip(margin, 1 - margin), guess)
+                cost, gradient, shares = self._cost_and_gradient(
+                    start.times, efforts.clip(margin, 1 - margin), guess
+                )
             except Stuck:
                 return np.inf, 0 * efforts
             if not np.isfinite(cost + gradient.sum()):
@@ -99,7 +113,9 @@ class Planner:
 
         # An effort weighs as much as the people who make it, and what it costs them.
         least_stakes = _LEAST_STAKES * (abs(start.values).max() or 1.0)
-        weights = self._choosers(start) * self.stakes(start.crowd | {LEAST_STAKES.value: least_stakes})
+        weights = self._choosers(start) * self.stakes(
+            start.crowd | {LEAST_STAKES.value: least_stakes}
+        )
         weights *= np.exp(-self.model.discount * start.crowd["t"])
         weights = np.maximum(weights, _LEAST_WEIGHT * weights.max(axis=1, keepdims=True))
         metric = np.where(weights > 0, weights, 1.0) * np.diff(start.times)

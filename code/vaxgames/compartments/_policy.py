@@ -51,13 +51,25 @@ def schedules(solver: Solver, run: Run) -> dict[str, Schedule]:
 
 
 def followed(solver: Solver, steps: int | None, policy: Mapping[str, Strategy]) -> Solution:
-    """The run under a strategy for every choice. A `Schedule` keeps its own mesh, if that is fine enough."""
+    """The run under a strategy for every choice.
+
+    A `Schedule` keeps its own mesh, if that is fine enough.
+    """
     equations, model = solver.equations, solver.model
     formulas = {name: x for name, x in policy.items() if isinstance(x, Expression)}
-    curves = {name: partial(_levels, name, x) for name, x in policy.items() if not isinstance(x, Expression)}
-    wanted = {name: equations.smoothed(formulas[name]) if name in formulas else symbol(name) for name in model.choices}
+    curves = {
+        name: partial(_levels, name, x)
+        for name, x in policy.items()
+        if not isinstance(x, Expression)
+    }
+    wanted = {
+        name: equations.smoothed(formulas[name]) if name in formulas else symbol(name)
+        for name in model.choices
+    }
     ceilings = equations.ceilings
-    flows = Rates(equations.drift({name: apply("min", wanted[name], ceilings[name]) for name in wanted}))
+    flows = Rates(
+        equations.drift({name: apply("min", wanted[name], ceilings[name]) for name in wanted})
+    )
     program = Program([*wanted.values(), *ceilings.values()])
 
     def run_on(times: Array, guess: Array | None = None) -> Run:
@@ -77,24 +89,30 @@ def followed(solver: Solver, steps: int | None, policy: Mapping[str, Strategy]) 
     for name, formula in formulas.items():
         _check_range(name, evaluate(formula, {**model.start, "t": np.zeros(1)}), np.zeros(1))
     times = first_times(solver, steps, formulas.values(), curves.values())
-    meshes = [x.times for x in policy.values() if isinstance(x, Schedule)]
-    if meshes and len(meshes) == len(policy) and all(np.array_equal(mesh, meshes[0]) for mesh in meshes):
-        if meshes[0][-1] == model.horizon and not steps:
-            run = first_run(solver, meshes[0], run_on)
-            in_shares, in_all = error_between(solver, run, solve(run, split(run.times, 2)))
-            if in_all <= TOLERANCE:
-                return Solution(run, in_shares)
+    meshes = [each.times for each in policy.values() if isinstance(each, Schedule)]
+    alike = [
+        mesh for mesh in meshes if mesh[-1] == model.horizon and np.array_equal(mesh, meshes[0])
+    ]
+    if len(alike) == len(policy) > 0 and not steps:
+        run = first_run(solver, meshes[0], run_on)
+        in_shares, in_all = error_between(solver, run, solve(run, split(run.times, 2)))
+        if in_all <= TOLERANCE:
+            return Solution(run, in_shares)
     for mesh in meshes:
         times = with_nodes(times, mesh)
     return (as_it_is if steps else refined)(solver, first_run(solver, times, run_on), solve)
 
 
 def _levels(name: str, function: Callable[[Any], Any], times: Array) -> Array:
-    answers = function(times) if isinstance(function, Schedule) else [function(t) for t in times.tolist()]
+    answers = (
+        function(times) if isinstance(function, Schedule) else [function(t) for t in times.tolist()]
+    )
     try:
         levels = np.array(answers, dtype=float).reshape(len(times))
     except (TypeError, ValueError):
-        raise ParameterError(f"policy.{name} must return one number, not {reprlib.repr(answers[0])}") from None
+        raise ParameterError(
+            f"policy.{name} must return one number, not {reprlib.repr(answers[0])}"
+        ) from None
     _check_range(name, levels, times)
     return levels
 
@@ -103,4 +121,6 @@ def _check_range(name: str, levels: Array, times: Array) -> None:
     outside = ~((levels >= -_ROUNDING) & (levels <= 1 + _ROUNDING))
     if outside.any():
         first = outside.argmax()
-        raise ParameterError(f"policy.{name} must be in [0, 1], not {levels[first]:.6g} at time {times[first]:.4g}")
+        raise ParameterError(
+            f"policy.{name} must be in [0, 1], not {levels[first]:.6g} at time {times[first]:.4g}"
+        )

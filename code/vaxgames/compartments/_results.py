@@ -32,8 +32,8 @@ class StateOutcome(Result):
     final, peak
         Its share at the horizon, and its largest.
     value
-        The cost to come, at time 0, of one person in it who does as the crowd does. It is the cost as that person
-        weighs it: with private costs, and with the noise.
+        The cost to come, at time 0, of one person in it who does as the crowd does. It is the cost
+        as that person weighs it: with private costs, and with the noise.
     """
 
     final: float
@@ -48,9 +48,11 @@ class Outcome(BaseOutcome):
     Attributes
     ----------
     cost
-        Total discounted cost, per head. It counts those born later, and neither noise nor private costs.
+        Total discounted cost, per head. It counts those born later, and neither noise nor private
+        costs.
     exploitability
-        The most that one person, in any state at any time, saves by the best response. It is 0 at an equilibrium.
+        The most that one person, in any state at any time, saves by the best response. It is 0 at
+        an equilibrium.
     mesh_error
         An estimate of the largest error in a share, from a mesh with steps half or twice as long.
     states
@@ -79,7 +81,9 @@ class Outcome(BaseOutcome):
         """A panel for each state and choice, or for the first few of each."""
         choices = list(self.policy)[: max(_MOST_PANELS // 2, _MOST_PANELS - len(self.states))]
         states = list(self.states)[: _MOST_PANELS - len(choices)]
-        labels = {name: f"{name} (share)" for name in states} | {name: f"{name} (0 to 1)" for name in choices}
+        labels = {name: f"{name} (share)" for name in states} | {
+            name: f"{name} (0 to 1)" for name in choices
+        }
         return {"time": "time (in the unit of the rates)", **labels}
 
     def trajectory(self, times: ArrayLike | None = None) -> pd.DataFrame:
@@ -131,7 +135,9 @@ class Outcome(BaseOutcome):
         import pandas as pd
 
         at = self._times if times is None else checked_times(times, last=self._times[-1])
-        return pd.DataFrame({"time": at, **dict(zip(self.states, sampled(rows, self._times, at), strict=True))})
+        return pd.DataFrame(
+            {"time": at, **dict(zip(self.states, sampled(rows, self._times, at), strict=True))}
+        )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -151,7 +157,9 @@ def outcome_of(solver: Solver, solution: Solution, kind: str) -> Outcome:
     """Sum up a run, and measure it against the definition of an equilibrium."""
     run = solution.run
     states = {
-        name: StateOutcome(final=float(shares[-1]), peak=float(shares.max()), value=float(values[0]) + 0.0)
+        name: StateOutcome(
+            final=float(shares[-1]), peak=float(shares.max()), value=float(values[0]) + 0.0
+        )
         for name, shares, values in zip(solver.model.start, run.shares, run.values, strict=True)
     }
     return Outcome(

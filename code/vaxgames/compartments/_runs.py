@@ -1,7 +1,7 @@
 """The crowd forwards and one person backwards, by the implicit midpoint rule.
 
-Shares and values stand at the nodes, and choices are constant on each step. Nothing loops over time: every formula
-is evaluated on all steps at once, and each linear system is banded.
+Shares and values stand at the nodes, and choices are constant on each step. Nothing loops over
+time: every formula is evaluated on all steps at once, and each linear system is banded.
 """
 
 from collections.abc import Mapping, Sequence
@@ -17,7 +17,8 @@ from vaxgames.compartments._expressions import Array, Program
 from vaxgames.compartments._model import check_along
 from vaxgames.errors import NotCertified
 
-# The node from which an unknown of a step is reached: shares from the last, and values from the next.
+# The node from which an unknown of a step is reached: shares from the last, and values from the
+# next.
 FORWARD, LOCAL, BACKWARD = -1, 0, 1
 _NEWTON_ITERATIONS, _RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = 8, 1e-7, 1e-15
 _MOST_NUMBERS = 6e7
@@ -43,7 +44,8 @@ def middles(nodes: Array) -> Array:
 class Run:
     """An epidemic on a mesh, with a row for each state or choice.
 
-    `crowd` holds all that a formula needs in the middle of each step, for a person who does as the crowd does.
+    `crowd` holds all that a formula needs in the middle of each step, for a person who does as the
+    crowd does.
     """
 
     times: Array
@@ -55,7 +57,10 @@ class Run:
 
 
 class Solver:
-    """Runs of one game, within one budget of work. A unit of work is about one arithmetic operation on one number."""
+    """Runs of one game, within one budget of work.
+
+    A unit of work is about one arithmetic operation on one number.
+    """
 
     def __init__(self, equations: Equations, budget: Budget) -> None:
         self.equations, self.model, self.budget = equations, equations.model, budget
@@ -67,13 +72,20 @@ class Solver:
 
     def _charge(self, work: float, numbers: float) -> None:
         if numbers > _MOST_NUMBERS:
-            raise NotCertified("the mesh needs too much memory; try fewer states or steps, or a shorter horizon")
+            raise NotCertified(
+                "the mesh needs too much memory; try fewer states or steps, or a shorter horizon"
+            )
         self.budget.spend(work)
 
     def steps_of(self, times: Array, efforts: Array) -> dict[str, Any]:
         widths = np.diff(times)
         named = dict(zip(map(effort_of, self.model.choices), efforts, strict=True))
-        return {"t": middles(times), STEP.value: widths, BLUR.value: self.blur_rate * widths, **named}
+        return {
+            "t": middles(times),
+            STEP.value: widths,
+            BLUR.value: self.blur_rate * widths,
+            **named,
+        }
 
     def with_shares(self, steps: Mapping[str, Any], shares: Array) -> dict[str, Any]:
         return {**steps, **dict(zip(self.model.start, middles(shares), strict=True))}
@@ -91,16 +103,33 @@ class Solver:
         crowd = self.with_shares(steps, shares)
         ceilings = self.evaluate(self.equations.ceiling_program, crowd)
         crowd |= zip(map(own, self.model.choices), ceilings * efforts, strict=True)
-        values = self.backward(self.equations.values, crowd, self.equations.final_costs(self.at_horizon(shares)))
+        values = self.backward(
+            self.equations.values, crowd, self.equations.final_costs(self.at_horizon(shares))
+        )
         return Run(times, efforts, ceilings, shares, values, self.with_values(crowd, values))
 
+    def campaign(self, effort: float, length: float, times: Array) -> Run:
+        """A run to start from, with one `effort` during the first share `length` of the horizon."""
+        efforts = effort * (middles(times) < length * times[-1])
+        # A steep choice starts well away from its infinite cost.
+        return self.run(times, np.where(self.equations.steep[:, None], 0.25 + efforts / 2, efforts))
+
     def choices(self, run: Run) -> Array:
-        """The crowd's choices. In a state that has run empty, a choice at its ceiling stands for 1."""
-        emptied = np.array([run.crowd[state] < _EMPTIED for state, _ in self.model.choices.values()], dtype=bool)
-        return np.where(emptied.reshape(run.efforts.shape) & (run.efforts == 1), 1.0, run.efforts * run.ceilings)
+        """The crowd's choices.
+
+        In a state that has run empty, a choice at its ceiling stands for 1.
+        """
+        emptied = np.array(
+            [run.crowd[state] < _EMPTIED for state, _ in self.model.choices.values()], dtype=bool
+        )
+        return np.where(
+            emptied.reshape(run.efforts.shape) & (run.efforts == 1), 1.0, run.efforts * run.ceilings
+        )
 
     def check(self, run: Run) -> None:
-        check_along(self.model, run.crowd | dict(zip(self.model.choices, self.choices(run), strict=True)))
+        check_along(
+            self.model, run.crowd | dict(zip(self.model.choices, self.choices(run), strict=True))
+        )
 
     def total_cost(self, crowd: Mapping[str, Any], shares: Array) -> float:
         along = self.evaluate(self.equations.social_cost_program, crowd)[0] @ crowd[STEP.value]
@@ -108,7 +137,10 @@ class Solver:
         return float(along + np.exp(-self.model.discount * self.model.horizon) * at_end)
 
     def forward(self, flows: Rates, steps: Mapping[str, Array], guess: Array | None) -> Array:
-        """The shares, by Newton's method on the whole path. Where that fails, it advances by shorter stretches."""
+        """The shares, by Newton's method on the whole path.
+
+        Where that fails, it advances by shorter stretches.
+        """
         count = len(steps["t"])
         start = np.array([[share] for share in self.model.start.values()])
         shares = np.repeat(start, count + 1, axis=1) if guess is None else guess.copy()
@@ -129,11 +161,15 @@ class Solver:
         widths, states = steps[STEP.value], len(shares)
         for _ in range(_NEWTON_ITERATIONS):
             rows = widths * self.evaluate(flows.program, self.with_shares(steps, shares))
-            change = self.solve_banded([FORWARD] * states, flows.entries, rows[states:], rows[:states] - np.diff(shares))
+            change = self.solve_banded(
+                [FORWARD] * states, flows.entries, rows[states:], rows[:states] - np.diff(shares)
+            )
             shares[:, 1:] = np.maximum(shares[:, 1:] + change, 0)
-            settled = (abs(change) < _RELATIVE_TOLERANCE * shares[:, 1:] + _ABSOLUTE_TOLERANCE).all(axis=0)
+            settled = (abs(change) < _RELATIVE_TOLERANCE * shares[:, 1:] + _ABSOLUTE_TOLERANCE).all(
+                axis=0
+            )
             if settled.all():
-                return len(settled)
+                return len(widths)
             if not np.isfinite(change).all():
                 break
         return int(settled.argmin())
@@ -142,17 +178,23 @@ class Solver:
         """The values. Their equations are linear, so one Newton step from any guess solves them."""
         values = np.zeros((len(final), len(crowd["t"]) + 1))
         values[:, -1:] = final
-        rows, states = crowd[STEP.value] * self.evaluate(rates.program, self.with_values(crowd, values)), len(values)
+        rows, states = (
+            crowd[STEP.value] * self.evaluate(rates.program, self.with_values(crowd, values)),
+            len(values),
+        )
         values[:, :-1] = self.solve_banded(
             [BACKWARD] * states, rates.entries, rows[states:], rows[:states] + np.diff(values)
         )
         return values
 
-    def solve_banded(self, ways: Sequence[int], entries: Sequence[tuple[int, int]], slopes: Array, right: Array) -> Array:
+    def solve_banded(
+        self, ways: Sequence[int], entries: Sequence[tuple[int, int]], slopes: Array, right: Array
+    ) -> Array:
         """Solve ``u - neighbour - slopes (u + neighbour) / 2 = right`` on every step at once.
 
-        Each unknown's neighbour is itself on the step that its `ways` names, or 0 beyond the mesh. A `LOCAL` unknown
-        has none, and stands for its own mean. `slopes` has a row for each of the matrix's `entries`.
+        Each unknown's neighbour is itself on the step that its `ways` names, or 0 beyond the mesh.
+        A `LOCAL` unknown has none, and stands for its own mean. `slopes` has a row for each of the
+        matrix's `entries`.
         """
         size, count = right.shape
         terms: list[tuple[int, int, int, Any]] = [(i, i, 0, 1.0) for i in range(size)]
@@ -162,8 +204,12 @@ class Solver:
         offsets = [row - column - way * size for row, column, way, _ in terms]
         below, above = max(offsets), -min(offsets)
         height = 2 * below + above + 1
-        self._charge(size * count * (100 + 3 * height + below * (below + above) / 5) + 5e3 * len(terms), size * count * height)
-        # LAPACK's band storage, with a spare step at each end for the neighbours that are beyond the mesh.
+        self._charge(
+            size * count * (100 + 3 * height + below * (below + above) / 5) + 5e3 * len(terms),
+            size * count * height,
+        )
+        # LAPACK's band storage, with a spare step at each end for the neighbours that are beyond
+        # the mesh.
         band = np.zeros((count + 2, size, height))
         for (_, column, way, slope), offset in zip(terms, offsets, strict=True):
             band[1 + way : count + 1 + way, column, below + above + offset] += slope

@@ -1,4 +1,4 @@
-"""Three games of our own, with made-up numbers, and the games of other models, posed in these terms."""
+"""Three games of our own, with made-up numbers, and other models' games in these terms."""
 
 from typing import Any
 
@@ -6,7 +6,9 @@ from vaxgames._core.parameters import Scenarios
 from vaxgames.compartments._game import Game
 
 
-def _move(source: str | None, target: str | None, rate: str | float, cost: str | float | None = None) -> dict[str, Any]:
+def _move(
+    source: str | None, target: str | None, rate: str | float, cost: str | float | None = None
+) -> dict[str, Any]:
     return {"source": source, "target": target, "rate": rate, "cost": cost}
 
 
@@ -50,12 +52,20 @@ _SIR = Game(
         _move("S", "V", "dose * capacity / S", "vaccine_cost"),
     ],
 )
-# The contacts are [[6, 1], [3, 2]], whose spectral radius is 4 + sqrt(7). Shares are of the whole population.
+# The contacts are [[6, 1], [3, 2]], whose spectral radius is 4 + sqrt(7). Shares are of the whole
+# population.
 _BETA = "r0 * gamma / (4 + sqrt(7))"
 _TWO_GROUPS = Game(
     horizon=365,
     parameters={"r0": 2, "gamma": 0.2, "young": 0.75, "old": 0.25},
-    start={"S_young": 0.74925, "I_young": 0.00075, "V_young": 0, "S_old": 0.24975, "I_old": 0.00025, "V_old": 0},
+    start={
+        "S_young": 0.74925,
+        "I_young": 0.00075,
+        "V_young": 0,
+        "S_old": 0.24975,
+        "I_old": 0.00025,
+        "V_old": 0,
+    },
     choices={"dose_young": "S_young", "dose_old": "S_old"},
     moves=[
         _move("S_young", "I_young", f"{_BETA} * (6 * I_young / young + I_old / old)", 1),
@@ -69,7 +79,10 @@ _TWO_GROUPS = Game(
 
 
 def _infants(kind: str, share: str) -> list[dict[str, Any]]:
-    """Parents choose as their child comes of age, until the mandate. Whoever is immune leaves the game."""
+    """Parents choose as their child comes of age, until the mandate.
+
+    Whoever is immune leaves the game.
+    """
     uptake = f"({kind}_uptake * (t < mandate_day) + (t >= mandate_day))"
     return [
         _move(None, kind, f"{share} * mu / (1 + mu * age)"),
@@ -79,13 +92,26 @@ def _infants(kind: str, share: str) -> list[dict[str, Any]]:
     ]
 
 
-# It starts from the voluntary steady state. The paper's sharpness of 1e5 is per child, and noise is per day.
+# It starts from the voluntary steady state. The paper's sharpness of 1e5 is per child, and noise is
+# per day.
 _NOISE = 1 / (1e5 * 420)
 _MEASLES = Game(
     horizon=3650,
     discount=8.1e-5,
-    parameters={"beta": 2.8, "gamma": 0.2, "mu": 3.42e-5, "age": 420, "efficacy": 0.97, "infection_cost": 7}
-    | {"eager_cost": 1.02e-3, "reluctant_cost": 9.41e-3, "reluctant_share": 0.04, "mandate_day": 1825},
+    parameters={
+        "beta": 2.8,
+        "gamma": 0.2,
+        "mu": 3.42e-5,
+        "age": 420,
+        "efficacy": 0.97,
+        "infection_cost": 7,
+    }
+    | {
+        "eager_cost": 1.02e-3,
+        "reluctant_cost": 9.41e-3,
+        "reluctant_share": 0.04,
+        "mandate_day": 1825,
+    },
     start={"eager": 0.0135932615, "reluctant": 0.0005663859, "S_old": 0.0572787455}
     | {"I_young": 1.117363e-8, "I_old": 4.586295e-8},
     choices={f"{kind}_uptake": {"state": kind, "noise": _NOISE} for kind in ("eager", "reluctant")},
@@ -103,12 +129,23 @@ _MEASLES = Game(
 SCENARIOS = Scenarios(
     {
         "distancing": ("Ours: the well choose how much care to take; time in days", _DISTANCING),
-        "late-vaccine": ("Ours: distancing, and a vaccine from day 24; time in days", _LATE_VACCINE),
-        "winters": ("Ours: volunteers look ahead over two winters, as immunity wanes; time in months", _WINTERS),
+        "late-vaccine": (
+            "Ours: distancing, and a vaccine from day 24; time in days",
+            _LATE_VACCINE,
+        ),
+        "winters": (
+            "Ours: volunteers look ahead over two winters, as immunity wanes; time in months",
+            _WINTERS,
+        ),
         "sir": ("The game of sir fig5; time in years", _SIR),
         "sir-discounted": (
             "The game of sir capacity-fig2: discounting delays the campaign; time in years",
-            _SIR.replace(start={"S": 0.9, "I": 0.04, "R": 0.06, "V": 0}, vaccine_cost=0.4, capacity=3, discount=10),
+            _SIR.replace(
+                start={"S": 0.9, "I": 0.04, "R": 0.06, "V": 0},
+                vaccine_cost=0.4,
+                capacity=3,
+                discount=10,
+            ),
         ),
         "sir-runs-out": (
             "The game of sir capacity-fig3: the campaign runs until nobody is left; time in years",
@@ -119,6 +156,9 @@ SCENARIOS = Scenarios(
             ),
         ),
         "two-groups": ("The game of groups two-groups; time in days", _TWO_GROUPS),
-        "measles": ("The game of measles five-years, with its logistic choice; time in days", _MEASLES),
+        "measles": (
+            "The game of measles five-years, with its logistic choice; time in days",
+            _MEASLES,
+        ),
     }
 )
