@@ -42,16 +42,18 @@ class Game(GroupsParameters):
     contacts
         Row i holds the contacts of one member of group i with each group: a list, an array, a
         DataFrame or a file's name. Labels are matched to the groups' names. Or a dict of `file`,
-        `sheet`, `where`, `add`, `column`, `ages`, `participants` and `balance`, as the guide's
-        page on contacts explains. The game holds the numbers, merged into the groups.
+        `sheet`, `where`, `add`, `column`, `omit`, `ages`, `participants`, `per_head` and `balance`,
+        as the guide's page on contacts explains. The game holds the numbers, merged into the
+        groups.
     groups
         Up to 32 `Group` objects, or dicts with their keys.
     each_group
         A dict of values for every group that does not give its own.
     population
         Head counts by age: a file's name, a DataFrame, a Series, a dict by band, or a dict of
-        `file`, `sheet`, `where`, `add` and `column`. It gives the sizes of groups that are named
-        like 0-19 or 60+, and the weights by which finer bands of contacts merge into them.
+        `file`, `sheet`, `where`, `add`, `column` (one or a list), `ages` and `omit`. It gives the
+        sizes of groups that are named like 0-19 or 60+, and the weights by which finer bands of
+        contacts merge into them.
     failure_rate, leak
         The share of doses that fail unnoticed, and the share of the risk that the others let
         through. A group may have its own `failure_rate`.

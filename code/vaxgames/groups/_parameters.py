@@ -208,6 +208,11 @@ class GroupsParameters(Parameters):
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | self._given
 
+    def _scenario(self) -> dict[str, Any]:
+        """The merged numbers, with every group's values written out."""
+        scenario = {name: getattr(self, name) for name in keys(type(self))}
+        return scenario | {"each_group": None, "population": None}
+
     def _check_steps(self) -> None:
         stable, most = self.horizon * self._model.fastest_rate, _MOST_UNKNOWNS // len(self.groups)
         if not 4 * stable <= min(most, 100_000):

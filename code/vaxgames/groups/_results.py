@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from html import escape
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -77,6 +78,8 @@ class Outcome(BaseOutcome):
         A `GroupOutcome` under each group's name.
     policy
         The doses that were given, to `follow` in another game.
+    notes
+        The game's `notes`, which say what was read from its files.
 
     Examples
     --------
@@ -92,8 +95,15 @@ class Outcome(BaseOutcome):
     exploitability: float
     groups: Mapping[str, GroupOutcome] = field(repr=False, hash=False)
     policy: Policy = field(repr=False, compare=False)
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
     _times: Array = field(repr=False, compare=False)
     _columns: Mapping[str, Array] = field(repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        return "\n".join([super().__repr__(), *(f"Note: {note}" for note in self.notes)])
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + "".join(f"<p>{escape(note)}</p>" for note in self.notes)
 
     @property
     def _axes(self) -> dict[str, str]:
@@ -187,6 +197,7 @@ def outcome_of(game: GroupsParameters, mesh: Mesh, path: Path) -> Outcome:
         exploitability=float(gaps.max()),
         groups=groups,
         policy=policy_of(game, mesh, path.doses),
+        notes=game.notes,
         _times=mesh.times,
         _columns=columns,
     )
