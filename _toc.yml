@@ -48,7 +48,9 @@ parts:
       - file: book/beyond/town
       - file: book/groups/index
         sections:
+          - file: book/groups/method
           - file: book/groups/subsidy
+          - file: book/groups/ministry
       - file: book/beyond/forecast
   - caption: Verdicts
     chapters:
