@@ -102,7 +102,7 @@ def _after_a_whole_series(labels: list[str]) -> list[str]:
     reach = 0.0
     for place, ages in enumerate(map(band, labels)):
         if reach == math.inf:
-            return labels[place:]
+            return labels[place:] if place > 1 else []
         if not ages or ages.lower != reach:
             break
         reach = _end(ages)

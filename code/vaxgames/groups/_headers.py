@@ -39,8 +39,8 @@ class Parts:
             key=lambda row: (self._labels(row), _filled(row), len(set(row))),
             default=[],
         )
-        if self._lacks_its_corner(separator):
-            self.header.insert(0, "")
+        if 0 < len(self.header) == self._width - 1:
+            self._add_corner(separator)
 
     def is_data(self, row: list[str]) -> bool:
         if self._labels(row):
@@ -130,16 +130,16 @@ class Parts:
             start -= 1
         return start
 
-    def _lacks_its_corner(self, separator: str) -> bool:
-        """R's write.table leaves out the corner above the row labels, which it puts first."""
-        if not 0 < len(self.header) == self._width - 1:
-            return False
+    def _add_corner(self, separator: str) -> None:
+        """A header may lack the cell over the row labels, as that of R's write.table does."""
         first, last = ({row[k] for row in self.body[:SAMPLE_ROWS]} for k in (0, -1))
-        is_text = any(self._names.is_label(x) and not is_number(x) for x in last)
-        if set(self.header) <= last - first or (is_text and all(map(is_number, first))):
-            return False
+        ends_in_words = any(self._names.is_label(x) and not is_number(x) for x in last)
         labels_only = all(self._names.is_label(x) or says(x, NUMBERING) for x in self.header)
-        return labels_only or separator == " " or set(self.header) <= first
+        heads = set(self.header)
+        if (heads <= last and not heads <= first) or (ends_in_words and all(map(is_number, first))):
+            self.header.append("")
+        elif labels_only or separator == " " or heads <= first:
+            self.header.insert(0, "")
 
 
 def _filled(row: list[str]) -> int:
