@@ -1,10 +1,13 @@
+import hashlib
 import json
+import shlex
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
 
+import vaxgames
 from vaxgames.cli import main
 
 CASES = (20, 60, 150, 400, 900, 1600, 1900, 1500, 900, 450, 200, 90)
@@ -143,3 +146,24 @@ def test_a_fit_worse_than_a_flat_line_says_so_and_names_the_likely_causes(capsys
     assert result["quality"]["r_squared"] < 0
     assert all(words in result["notes"][0] for words in ("flat line", "background", "--reporting-rate"))
     assert "one wave" not in result["notes"][0]
+
+
+def test_the_json_holds_what_repeats_it(command, capsys):
+    extra = ["--column", "doses", "--no-cumulative", "--from", "2024-W41", "--reporting-rate", "1"]
+    assert main([*command, *extra, "--json", "--csv", "out.csv"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert (result["version"], result["data"]["column"]) == (vaxgames.__version__, f"{COLUMN} + doses")
+    assert result["options"].items() >= {"population": 5e4, "from": "2024-W41", "to": None, "efficacy": 1}.items()
+    assert result["sha256"] == {"file": hashlib.sha256(Path("flu.csv").read_bytes()).hexdigest()}
+    assert json.loads(pd.read_csv("out.csv")["scenario"][0])["command"] == result["command"]
+    assert main(shlex.split(result["command"])[1:]) == 0
+    assert json.loads(capsys.readouterr().out) == result
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "outlines"), [("a.pdf", b"/FontFile2", b"/Type3"), ("a.svg", b"<text", b"DejaVuSans-")]
+)
+def test_a_plot_keeps_its_text_as_journals_ask(command, name, text, outlines):
+    assert main([*command, "--infectious-days", "3", "--plot", name]) == 0
+    assert text in Path(name).read_bytes()
+    assert outlines not in Path(name).read_bytes()

@@ -1,9 +1,14 @@
 """``vaxgames season``: fit an outbreak's counts, and report the risk of infection."""
 
 import argparse
+import hashlib
+import os
+import shlex
 from dataclasses import replace
+from importlib.metadata import version
 from typing import Any
 
+from vaxgames._run.provenance import as_text, stamped
 from vaxgames.cli import output
 from vaxgames.errors import InputError
 
@@ -24,9 +29,10 @@ _GENERAL: Options = {
     "csv": (_value("OUT.csv"), "write the counts, the fit and the risks, by week or day"),
     "json": (_FLAG, "print one JSON object"),
 }
+_OUTPUTS = ("plot", "csv", "json")
 # Both files have these.
 _READING: Options = {
-    "column": (_value("NAME"), "the column of values"),
+    "column": (_value("NAME", action="append"), "the column of values; repeat it to add columns"),
     "where": (_value("COLUMN=VALUE", action="append"), "keep only these rows; may be repeated"),
     "sum": (_FLAG, "add up the rows that share a week or a day"),
     "cumulative": ({"action": argparse.BooleanOptionalAction}, "whether it is a running total"),
@@ -113,13 +119,51 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(_without_given_span(str(error), args)) from None
     season = replace(season, notes=tuple(_without_given_span(note, args) for note in season.notes))
     table = season.daily if Series.to_show(counts).step == 1 else season.weekly
-    output.write_outputs(args, inputs, table, season.plot)
+    provenance = _provenance(args)
+    asked = as_text({key: provenance[key] for key in ("command", "sha256")})
+    output.write_outputs(args, inputs, lambda: stamped(table(), [asked]), season.plot)
     if args.json:
-        output.print_json({"file": args.file, **season._json()})
+        output.print_json({"file": args.file, **season._json(), **provenance})
     else:
         lines = [args.file, *repr(season).split("\n"), *season._risk_lines()]
         print(*map(output.one_line, lines), sep="\n")
     return 0
+
+
+def _provenance(args: argparse.Namespace) -> dict[str, Any]:
+    """What a referee needs to repeat the run: the version, the options and the files' digests."""
+    options, words = {}, ["vaxgames", "season"]
+    for name, (settings, _) in (_GENERAL | _READING | _MEASURE | _MODEL | _VACCINATION).items():
+        value = getattr(args, settings.get("dest", name.replace("-", "_")))
+        if name not in _OUTPUTS:
+            options[name.replace("-", "_")] = value
+            words += _words(name, value, settings)
+    files = {"file": args.file, "vaccinated": args.vaccinated}
+    return {
+        "version": version("vaxgames"),
+        "options": options,
+        "command": shlex.join([*words, "--json", "--", args.file]),
+        "sha256": {key: _digest(path) for key, path in files.items() if path is not None},
+    }
+
+
+def _words(name: str, value: Any, settings: dict[str, Any]) -> list[str]:
+    """An option as it would be typed."""
+    if value is True:
+        return [f"--{name}"]
+    if value is False:
+        return [] if settings == _FLAG else [f"--no-{name}"]
+    if value is None:
+        return []
+    return [f"--{name}={item}" for item in (value if isinstance(value, list) else [value])]
+
+
+def _digest(path: str) -> str | None:
+    """None for a pipe, which cannot be read again."""
+    if not os.path.isfile(path):
+        return None
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _without_given_span(advice: str, args: argparse.Namespace) -> str:

@@ -12,7 +12,15 @@ from vaxgames.surveillance._columns import LONG_PERIOD, WEEK_NAME, TimeColumns
 from vaxgames.surveillance._dates import Days
 from vaxgames.surveillance._reading import Reading
 from vaxgames.surveillance._table import Table, refuse_uncalculated
-from vaxgames.surveillance._times import CALENDARS, DAY, NO_TIME, NOT_READ, WEEK, week_of
+from vaxgames.surveillance._times import (
+    CALENDARS,
+    DAY,
+    NO_TIME,
+    NOT_READ,
+    PLAIN_FORM,
+    WEEK,
+    week_of,
+)
 from vaxgames.surveillance._values import numbers_rows
 from vaxgames.surveillance._weeks import Labels, Weeks, named_calendar
 
@@ -127,7 +135,7 @@ def _why_no_time(table: Table, times: TimeColumns, year: int | None) -> str:
             return f"if column {name} numbers weeks, give --time {name}; {NOT_READ}"
         as_weeks = f"if it numbers weeks, also {_GIVE_YEAR}"
         return f"if column {name} numbers days, give --time {name}; {as_weeks}"
-    return f"{NO_TIME} among {listed(names)}; {NOT_READ}"
+    return f"{NO_TIME} among {listed(names)}; {NOT_READ}; {PLAIN_FORM}"
 
 
 def _ask(table: Table, columns: list[int]) -> InputError:
@@ -268,6 +276,7 @@ def _by_dates(table: Table, dates: Dates, numbers: list[int | None], reading: Re
     if not gaps <= {0, 6}:
         raise _ask(table, list(found))
 
+    days = _dates.at_local_midnight(table, column, days, reading, closing=says(name, _ENDS))
     distinct = set(filter(None, days))
     consecutive = sum(when + DAY in distinct for when in distinct) > len(distinct) / 2
     overlap = consecutive and (6 in gaps or any(map(_times.spans_week, first_cells)))
@@ -277,17 +286,20 @@ def _by_dates(table: Table, dates: Dates, numbers: list[int | None], reading: Re
     closes = says(name, _ENDS)
     weekday, count = Counter(when.weekday() for when in distinct).most_common(1)[0]
     weekly = count > 0.9 * len(distinct)
-    calendar = reading.calendar or _clear_winner(_agreement(days, numbers)) or named_calendar(name)
+    shown = reading.calendar or _clear_winner(_agreement(days, numbers))
+    calendar = shown or named_calendar(name)
     if not calendar and weekly and weekday == (_SUNDAY if opens else _SATURDAY):
         calendar = "mmwr"
-    elif not calendar and weekly and weekday == _SUNDAY and not closes:
+    elif not (shown or opens or closes) and calendar != "mmwr" and weekly and weekday == _SUNDAY:
         reading.note(
             "The dates are Sundays, taken to end ISO weeks. "
             "If they begin MMWR weeks, give --calendar mmwr."
         )
     calendar = calendar or named_calendar(table.title) or "iso"
     # A week that opens or closes on an unusual day counts as the week that holds most of it.
-    shift = timedelta(0 if not weekly else 3 if opens else -3 if closes else 0)
+    shift = timedelta(0)
+    if weekly and (opens or closes):
+        shift = timedelta(3 if opens else -3)
     labels = [week_of(when + shift, calendar) if when else None for when in days]
     opens = weekly and (opens or (weekday == 0 and not closes))
     return Axis((column,), calendar, labels, days, labels, opens_week=opens, overlap=overlap)

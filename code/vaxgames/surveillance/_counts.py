@@ -171,7 +171,8 @@ class Counts:
 
     def __repr__(self) -> str:
         if self.daily and (math.isnan(self.peak) or not self.daily.dated):
-            return f"Counts({self.column!r}, {self.daily})"
+            total = "" if self.prevalence else f", total {self.daily.total:,.10g}"
+            return f"Counts({self.column!r}, {self.daily}{total})"
         total = "" if self.prevalence else f"total {self.total:,.10g}, "
         return (
             f"Counts({self.column!r}, {self.start} to {self._week(len(self.values) - 1)} "

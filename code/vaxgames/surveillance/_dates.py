@@ -1,5 +1,6 @@
 """The day of each row, from the columns that hold dates or the numbers of days."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
@@ -9,11 +10,15 @@ from vaxgames._tables.cells import mostly
 from vaxgames._tables.messages import quoted
 from vaxgames.errors import InputError
 from vaxgames.surveillance import _times
+from vaxgames.surveillance._reading import Reading
 from vaxgames.surveillance._table import Table
 from vaxgames.surveillance._times import DAY, DAY_ZERO
 
 Days = list[date | None]
 Parser = Callable[[str, bool], date | None]
+
+# Midnight in Europe or Africa, as it is written in UTC.
+_BEFORE_MIDNIGHT = re.compile(r"[T ](2[123]:00)(:00(\.0+)?)? ?(Z|UTC|GMT|\+00(:?00)?)?$", re.I)
 
 
 def readings(
@@ -50,6 +55,30 @@ def settled(table: Table, column: int, options: list[Days]) -> Days:
                 "give --date-order day-first or --date-order month-first"
             )
     return options[0]
+
+
+def at_local_midnight(
+    table: Table, column: int, days: Days, reading: Reading, *, closing: bool
+) -> Days:
+    """Weeks that all start late on one evening start the next day, and were written in UTC."""
+    dated = (cell for cell, when in zip(table.cells(column), days, strict=True) if when)
+    hours = set()
+    for cell in dated:
+        if not (stamp := _BEFORE_MIDNIGHT.search(cell)):
+            return days
+        hours.add(stamp[1])
+    name, at = quoted(table.names[column]), " or ".join(sorted(hours))
+    if closing or len({when.weekday() for when in days if when}) > 1:
+        reading.note(
+            f"The times in {name} are at {at}, and their dates are taken as written. If they are "
+            "midnights written in UTC, each is a day early."
+        )
+        return days
+    reading.note(
+        f"The weeks in {name} start at {at}, which is taken as the next day's midnight, written in "
+        "UTC. If the dates are right as written, remove the hours."
+    )
+    return [when and when + DAY for when in days]
 
 
 def in_years(days: Days, years: list[int | None]) -> Days:

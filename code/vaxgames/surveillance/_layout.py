@@ -22,7 +22,7 @@ from vaxgames.errors import InputError
 from vaxgames.surveillance import _header, _times
 from vaxgames.surveillance._header import SURE, TIME_NAME, timeliness
 from vaxgames.surveillance._table import Table, lengthened, refuse_uncalculated, squared
-from vaxgames.surveillance._times import NO_TIME, NOT_READ
+from vaxgames.surveillance._times import NO_TIME, NOT_READ, PLAIN_FORM
 
 
 def read_table(path: PathLike, sheet: str | None) -> Table:
@@ -32,8 +32,8 @@ def read_table(path: PathLike, sheet: str | None) -> Table:
     if not tables:
         refuse_uncalculated(row for grid in sheets for row in grid.rows)
         if all(len(grid.rows) < 2 for grid in sheets):
-            raise InputError(f"there are no rows of data; {NO_TIME}")
-        raise InputError(f"{NO_TIME} with numbers beside it; {NOT_READ}")
+            raise InputError(f"there are no rows of data; {NO_TIME}; {PLAIN_FORM}")
+        raise InputError(f"{NO_TIME} with numbers beside it; {NOT_READ}; {PLAIN_FORM}")
     # A cover sheet may hold a date or two.
     tables = {name: table for name, table in tables.items() if len(table.rows) > 4} or tables
     if len(tables) > 1:

@@ -22,10 +22,10 @@ from vaxgames.surveillance._values import (
 _OF_A_PERSON = f"{IDENTIFIER}|{PERSONAL}"
 
 
-def refuse_line_list(table: Table, times: TimeColumns, column: str | None) -> None:
-    """Refuse a line list, lest its ages or the like be added up. A named `column` is trusted."""
+def refuse_line_list(table: Table, times: TimeColumns, columns: list[str]) -> None:
+    """Refuse a line list, lest its ages or the like be added up. Named `columns` are trusted."""
     time = times.dates + times.weeks + times.yearless_dates + times.week_numbers + times.day_numbers
-    if table.wide or not time or (column is not None and not says(column, _OF_A_PERSON)):
+    if table.wide or not time or (columns and not says(columns[0], _OF_A_PERSON)):
         return
     rows = [row for row in table.rows[: 4 * SAMPLE_ROWS] if not is_missing(row.cells[time[0]])]
     if not rows:
@@ -37,7 +37,7 @@ def refuse_line_list(table: Table, times: TimeColumns, column: str | None) -> No
     if not (counts or named):
         # One row for each date, with nothing of a person in it, is a table that lost its counts.
         personal = any(says(table.names[n], _OF_A_PERSON) for n in filled)
-        if len(dates) < len(rows) or (column is None and personal):
+        if len(dates) < len(rows) or (not columns and personal):
             advice = "give --line-list if each row is one case"
             raise InputError(f"no column of numbers could be counts; {advice}")
         return
@@ -58,7 +58,7 @@ def refuse_counted(
 ) -> None:
     """Refuse to count the rows of a table of counts, and remark on a column named like one."""
     advice = "leave out --line-list"
-    if reading.column is not None:
+    if reading.columns:
         cause = "--line-list counts the rows, and --column names a column of counts"
         raise InputError(f"{cause}; give one of them")
     counts = sorted(_counts(table, filled_columns(table, rows, taken)))

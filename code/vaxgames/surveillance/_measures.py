@@ -1,21 +1,20 @@
 """What the values measure: new cases, a running total, rolling totals, or people ill at the time.
 
-To take one for another is to be wrong by a large factor, so a column that looks like another kind
-than the user declared is refused if the signs are sure, and remarked on if they are not.
+To take one for another is to be wrong by a large factor, so the user is asked about a column that
+could be of another kind than they declared.
 """
 
 import math
 from datetime import date
-from itertools import pairwise
 
-from vaxgames._tables.cells import says
+from vaxgames._tables.cells import TOTAL, says
 from vaxgames._tables.messages import quoted
 from vaxgames.errors import InputError
 from vaxgames.surveillance._rolling import AVERAGE, check_rolling
+from vaxgames.surveillance._running import could_be_running
 from vaxgames.surveillance._series import Series
-from vaxgames.surveillance._values import CUMULATIVE, RATE
+from vaxgames.surveillance._values import CUMULATIVE, NEW, RATE
 
-_GIVE_CUMULATIVE = "give --cumulative if it is, or --no-cumulative"
 _PERCENT = r"%|\b(pct|percent\w*|positivity)\b"
 _PREVALENCE = (
     r"\b(in bed|bed|bedridden|confined|active|current\w*|prevalen\w*|occup\w*|in hospital|in icu"
@@ -34,14 +33,13 @@ def check_measure(series: Series, values: dict[date, float]) -> None:
     if reading.window not in (1, 7) and not series.daily:
         cause = f"--rolling {reading.window} needs a row for each day"
         raise InputError(f"{cause}, and these rows are weekly")
+    if reading.adds_up and series.axis.overlap and reading.rolling is None and not averaged:
+        raise InputError(
+            f"each row spans 7 days and overlaps the next; give --rolling 7 if {name} is their "
+            "total, or --rolling 1 if it is their mean"
+        )
+    check_running_total(series, values)
     if reading.adds_up:
-        if series.axis.overlap and reading.rolling is None and not averaged:
-            raise InputError(
-                f"each row spans 7 days and overlaps the next; give --rolling 7 if {name} is their "
-                "total, or --rolling 1 if it is their mean"
-            )
-        if check_running_total(series, values):
-            reading.note(f"{name} seldom falls, so it may be a running total; {_GIVE_CUMULATIVE}.")
         # A week's total that stands on one of its days is counted once.
         weekdays = {day.weekday() for day, value in values.items() if value > 0}
         if reading.rolling is None and len(weekdays) > 2:
@@ -59,33 +57,25 @@ def check_measure(series: Series, values: dict[date, float]) -> None:
         reading.note(f"{name} looks like a rate; if it is per 100,000 people, give --per 100000.")
 
 
-def check_running_total(series: Series, values: dict[date, float]) -> bool:
-    """Refuse what is surely a running total, and say if it may be one, or else a wave's start."""
-    if series.reading.cumulative is not None or not series.reading.adds_up:
-        return False
-    days = sorted(day for day, value in values.items() if not math.isnan(value))
-    known, span = [values[day] for day in days], (days[-1] - days[0]).days if days else 0
-    climbs, surely = _climbs(known, span), says(series.name, CUMULATIVE)
-    if climbs:
-        changes = [abs(later - earlier) for earlier, later in pairwise(known)]
-        # New cases do not stay at their peak, but the total of an outbreak that is over does.
-        levels_off = max(changes[-4 if series.daily else -2 :]) < 0.1 * max(changes)
-        long = span >= (27 if series.daily else 7 * 15)
-        surely = surely or long or levels_off or says(series.name, r"\btotal")
-    if surely:
-        name = quoted(series.name)
-        raise InputError(f"column {name} looks like a running total; {_GIVE_CUMULATIVE}")
-    return climbs
-
-
-def _climbs(values: list[float], days: int) -> bool:
-    """A total falls only where it is revised, or starts again each year.
-
-    New cases fall about as often as they rise, and go on falling once they are past their peak.
-    """
-    steps = list(pairwise(values))
-    rises = sum(later > earlier for earlier, later in steps)
-    falls = [later < 0.99 * earlier for earlier, later in steps]
-    restarts = sum(later < earlier / 2 for earlier, later in steps)
-    past_peak = all(falls[-3:]) or values[-1] < max(values[-3:]) / 2
-    return rises > max(3, 4 * sum(falls)) and restarts <= 1 + days / 365 and not past_peak
+def check_running_total(series: Series, values: dict[date, float]) -> None:
+    """Ask about what could be a running total. If its name or an option says not, only remark."""
+    reading, name = series.reading, quoted(series.name)
+    if reading.cumulative is not None:
+        return
+    known = [values[day] for day in sorted(values) if not math.isnan(values[day])]
+    if says(series.name, CUMULATIVE) and reading.adds_up:
+        raise InputError(
+            f"column {name} looks like a running total, by its name; give --cumulative if it is, "
+            "or --no-cumulative"
+        )
+    if not could_be_running(known):
+        return
+    course = f"it goes from {known[0]:,.10g} to {known[-1]:,.10g} and seldom falls far"
+    if not reading.adds_up or (says(series.name, NEW) and not says(series.name, TOTAL)):
+        reading.note(f"{name} could be a running total, as {course}; if it is, give --cumulative.")
+        return
+    rolling = ", or --rolling DAYS if each is the total of some days" if series.daily else ""
+    raise InputError(
+        f"column {name} looks like a running total, as {course}; give --cumulative if it is, or "
+        f"--no-cumulative if these are new cases{rolling}"
+    )

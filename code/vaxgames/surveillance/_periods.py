@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections import Counter
+from dataclasses import replace
 from datetime import date, timedelta
 from itertools import accumulate, pairwise
 
@@ -10,6 +11,7 @@ from vaxgames._tables.messages import joined
 from vaxgames.errors import InputError
 from vaxgames.surveillance._reading import Reading
 from vaxgames.surveillance._rolling import unrolled
+from vaxgames.surveillance._running import never_falling
 from vaxgames.surveillance._series import Series
 from vaxgames.surveillance._span import LONGEST_BRIDGE, Span, week_start
 from vaxgames.surveillance._sums import GIVE_ABSENT, are_many, omits_zeros
@@ -19,6 +21,8 @@ Values = dict[date, float]
 Shifts = list[timedelta]  # the days that make a whole week, counted from its first
 
 _EVERY_DAY = [n * DAY for n in range(7)]
+# With fewer whole weeks than this, an outbreak is fitted by day.
+_ENOUGH_WEEKS = 5
 
 
 def by_week_and_day(series: Series, values: Values, span: Span) -> list[tuple[float, ...]]:
@@ -33,25 +37,73 @@ def by_week_and_day(series: Series, values: Values, span: Span) -> list[tuple[fl
         _check_absent(series, values, reporting)
     if reading.window not in (1, 7):
         values, reporting = unrolled(values, reading), _EVERY_DAY
+    if reading.cumulative:
+        values = _within_the_last_total(series, values, span, reporting)
     weeks = _weeks(series, values, span, reporting)
+    days = _days(series, values, span, reporting, len(weeks))
 
+    negative_days = [str(day) for day, value in days.items() if value < 0]
+    if negative_days and series.axis.dated:
+        reading.note(
+            "A negative count is a correction, added to its week but missing as a day: "
+            f"{joined(negative_days)}."
+        )
+    negative_weeks = [series.week(day) for day, value in weeks.items() if value < 0]
+    if negative_weeks:
+        reading.note(
+            "A negative count is a correction, and its week is taken as missing: "
+            f"{joined(negative_weeks)}."
+        )
+    return [_without_negatives(weeks), _without_negatives(days)]
+
+
+def _without_negatives(values: Values) -> tuple[float, ...]:
+    return tuple(value if value >= 0 else math.nan for value in values.values())
+
+
+def _days(series: Series, values: Values, span: Span, reporting: Shifts, weeks: int) -> Values:
+    """The value of each day, or nothing if the file tells only the weeks."""
+    reading = series.reading
     # Where Monday also holds the weekend's cases, whole weeks are truer than days, if there are
     # enough of them.
-    weekdays = len(reporting) if reading.line_list else min(len(reporting), _busy_weekdays(values))
-    by_day = weekdays == 7 or (weekdays >= 5 and (len(weeks) < 5 or reading.prevalence))
-    dates = steps(span.first, span.last, DAY) if by_day and reading.window != 7 else []
-    days = {day: values.get(day, math.nan) for day in dates}
-    if reading.cumulative:
-        days = {day: total - values.get(day - DAY, math.nan) for day, total in days.items()}
-        # Reports that skip most days tell the weeks alone.
-        if 2 * sum(map(math.isnan, days.values())) > len(days) and len(weeks) >= 5:
-            days = {}
-    correction = "A negative count is a correction"
-    if negative := [str(day) for day, value in days.items() if value < 0 and series.axis.dated]:
-        reading.note(f"{correction}, added to its week but missing as a day: {joined(negative)}.")
-    if negative := [series.week(day) for day, value in weeks.items() if value < 0]:
-        reading.note(f"{correction}, and its week is taken as missing: {joined(negative)}.")
-    return [tuple(x if x >= 0 else math.nan for x in own.values()) for own in (weeks, days)]
+    weekdays = len(reporting)
+    if not reading.line_list:
+        weekdays = min(weekdays, _busy_weekdays(values))
+    has_few_weeks = weeks < _ENOUGH_WEEKS
+    by_day = weekdays == 7 or (weekdays >= 5 and (has_few_weeks or reading.prevalence))
+    if not by_day or reading.window == 7:
+        return {}
+    days = {day: values.get(day, math.nan) for day in steps(span.first, span.last, DAY)}
+    if not reading.cumulative:
+        return days
+    rises = {day: total - values.get(day - DAY, math.nan) for day, total in days.items()}
+    skips_most_days = 2 * sum(map(math.isnan, rises.values())) > len(rises)
+    return {} if skips_most_days and not has_few_weeks else rises
+
+
+def _within_the_last_total(series: Series, totals: Values, span: Span, reporting: Shifts) -> Values:
+    """A total that falls and rises again counts some cases twice. Mend it if the sum shows that."""
+    known = [total for total in totals.values() if not math.isnan(total)]
+    if all(earlier <= later for earlier, later in pairwise(known)):
+        return totals
+    trial = replace(series, reading=replace(series.reading, notes=[]))
+
+    def counted(running: Values) -> float:
+        rises = _weeks(trial, running, span, reporting)
+        if sum(rise >= 0 for rise in rises.values()) < _ENOUGH_WEEKS:
+            rises = _days(trial, running, span, reporting, len(rises)) or rises
+        return math.fsum(rise for rise in rises.values() if rise > 0)
+
+    as_written = counted(totals)
+    if as_written <= known[-1]:
+        return totals
+    mended, aside = never_falling(totals)
+    series.reading.note(
+        f"The rises of the running total add up to {as_written:,.10g}, but it ends at "
+        f"{known[-1]:,.10g}. The fewest reports that leave no fall are passed over, which makes "
+        f"{counted(mended):,.10g}: {joined(map(series.period, aside), 6)}."
+    )
+    return mended
 
 
 def _weeks(series: Series, values: Values, span: Span, reporting: Shifts) -> Values:
@@ -68,10 +120,12 @@ def _weeks(series: Series, values: Values, span: Span, reporting: Shifts) -> Val
     elif reading.window == 7:
         weeks = {day: own[-1] for day, own in days.items()}
         rule = "Each week is the 7-day total on its last day."
+    elif reading.prevalence:
+        weeks = {day: statistics.fmean(own) for day, own in days.items()}
+        rule = "A week's value is the mean of its days."
     else:
-        join = statistics.fmean if reading.prevalence else math.fsum
-        weeks = {day: join(own) for day, own in days.items()}
-        rule = f"A week's value is the {'mean' if reading.prevalence else 'sum'} of its days."
+        weeks = {day: math.fsum(own) for day, own in days.items()}
+        rule = "A week's value is the sum of its days."
     if by_day:
         reading.note(rule)
         partial = [day for day in days if math.isnan(weeks[day]) and any(x >= 0 for x in days[day])]
@@ -123,7 +177,12 @@ def _with_zeros(values: Values, span: Span, step: timedelta, *, running: bool) -
     last = min(span.covered[1], max(span.last, *values))
     filled: Values = {}
     for when in steps(first, last, step):
-        filled[when] = values.get(when, filled.get(when - step, math.nan) if running else 0.0)
+        if when in values:
+            filled[when] = values[when]
+        elif running:
+            filled[when] = filled.get(when - step, math.nan)
+        else:
+            filled[when] = 0.0
     return filled
 
 
@@ -138,8 +197,10 @@ def _reporting_days(series: Series, values: Values, span: Span) -> Shifts:
     sizes = list(Counter((day - opening) // WEEK for day in days).values())
     if len(reporting) == 7 or sizes.count(len(reporting)) < 2 or not series.axis.dated:
         return _EVERY_DAY
-    only = f"only {len(reporting)} days of the week"
-    series.reading.note(f"The file has values on {only}, which are taken as the whole week.")
+    series.reading.note(
+        f"The file has values on only {len(reporting)} days of the week, which are taken as the "
+        "whole week."
+    )
     return reporting
 
 
@@ -162,9 +223,13 @@ def _check_absent(series: Series, values: Values, reporting: Shifts) -> None:
     blank = {series.date_of(entry) for entry in series.entries if not series.cell(entry.row)}
     given = {when for when, value in values.items() if when not in blank or not math.isnan(value)}
     absent = [when for when in expected if when not in given]
-    if absent and 0 not in values.values():
-        share = f"{len(absent):,} of {len(expected):,} {'days' if series.daily else 'weeks'}"
-        cause = f"count is given for {share} (first {series.period(absent[0])}), and none is 0"
-        if omits_zeros(values.values()) and are_many(len(absent), len(expected)):
-            raise InputError(" ".join([f"no {cause}; {GIVE_ABSENT}.", *series.reading.notes]))
-        series.reading.note(f"No {cause}; if they had no case, give --absent zero.")
+    if not absent or 0 in values.values():
+        return
+    unit = "days" if series.daily else "weeks"
+    which = f"{len(absent):,} of {len(expected):,} {unit} (first {series.period(absent[0])})"
+    if omits_zeros(values.values()) and are_many(len(absent), len(expected)):
+        refusal = f"no count is given for {which}, and none is 0; {GIVE_ABSENT}."
+        raise InputError(" ".join([refusal, *series.reading.notes]))
+    series.reading.note(
+        f"No count is given for {which}, and none is 0; if they had no case, give --absent zero."
+    )

@@ -26,7 +26,7 @@ class Reading:
 
     start: str | date | None = None
     stop: str | date | None = None
-    column: str | None = None
+    column: str | Sequence[str] | None = None
     where: Where | None = None
     add: bool = False
     cumulative: bool | None = None
@@ -66,6 +66,13 @@ class Reading:
             raise InputError(f"{both} say different things of the values; give one of them")
         self.year = self.year and int(self.year)
         self.absent = self.absent or ("zero" if self.line_list else None)
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns of values that the user names, which are added up."""
+        if isinstance(self.column, list | tuple):
+            return list(map(str, self.column))
+        return [] if self.column is None else [str(self.column)]
 
     @property
     def window(self) -> int:

@@ -18,7 +18,10 @@ from vaxgames.surveillance._line_lists import refuse_counted
 from vaxgames.surveillance._reading import Reading
 from vaxgames.surveillance._table import Table, refuse_uncalculated
 from vaxgames.surveillance._times import DAY_ZERO, Label, first_day, spelt, week_of, weeks_in, year
-from vaxgames.surveillance._values import decimal_mark, value_column
+from vaxgames.surveillance._values import decimal_mark, value_column, with_sum
+
+# Counts that come down to this may well come down to 0.
+_SMALL_COUNT = 10
 
 
 class Entry(NamedTuple):
@@ -30,7 +33,10 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Series:
-    """The chosen rows in the file's order. A line list has no `column`: each row is one case."""
+    """The chosen rows in the file's order. A line list has no `column`: each row is one case.
+
+    The `undated` rows have a number but no time, and are left out.
+    """
 
     reading: Reading
     table: Table
@@ -38,13 +44,18 @@ class Series:
     column: int | None
     decimal: str
     entries: list[Entry]
+    undated: list[Row]
+    dash_is_zero: bool = False
 
     @property
     def name(self) -> str:
         return "cases" if self.column is None else self.table.names[self.column]
 
     def cell(self, row: Row) -> str:
-        return "1" if self.column is None else row.cells[self.column]
+        if self.column is None:
+            return "1"
+        cell = row.cells[self.column]
+        return "0" if self.dash_is_zero and cell == "-" else cell
 
     @cached_property
     def filled(self) -> list[Entry]:
@@ -106,12 +117,19 @@ class Series:
 
 def read_series(table: Table, axis: Axis, reading: Reading) -> Series:
     filters = [(table.find(name), wanted) for name, wanted in (reading.where or {}).items()]
-    column = reading.column
-    if column is not None and table.wide:
+    columns = reading.columns
+    if columns and table.wide:
         # What looks like a column of a wide table, or names one of its rows, has become a label.
-        holders = [n for n in range(len(table.names) - 1) if _matching(set(table.cells(n)), column)]
-        if holders:
-            filters, column = [*filters, (holders[-1], column)], None
+        labels = range(len(table.names) - 1)
+        if holders := [n for n in labels if _matching(set(table.cells(n)), columns[0])]:
+            reading.add = reading.add or len(columns) > 1
+            filters, columns = [*filters, (holders[-1], columns)], []
+    places = list(map(table.find, columns))
+    if times_named := [quoted(table.names[n]) for n in places if n in axis.columns]:
+        raise InputError(f"column {times_named[0]} tells the time; --column names the values")
+    if len(places) > 1:
+        table = with_sum(table, places, axis.related, reading)
+        places = [len(table.names) - 1]
     chosen = _chosen(table, axis, filters)
     times = ((axis.weeks[n], axis.days[n], axis.written[n], table.rows[n]) for n in chosen)
     entries = [Entry(week, day, written or week, row) for week, day, written, row in times if week]
@@ -122,22 +140,40 @@ def read_series(table: Table, axis: Axis, reading: Reading) -> Series:
     place = None
     if reading.line_list:
         refuse_counted(table, rows, axis.columns, taken, reading)
-    elif column is None:
-        place = value_column(table, rows, taken)
-    elif (place := table.find(column)) in axis.columns:
-        raise InputError(f"column {quoted(column)} tells the time; --column names the values")
+    else:
+        place = places[0] if places else value_column(table, rows, taken)
     undated = [table.rows[n] for n in chosen if not axis.weeks[n]]
     counted = [row for row in undated if place is None or is_number(row.cells[place])]
     reading.notes += _undated_notes(counted, axis, entries)
     _refuse_season_years(entries, table, axis)
     decimal = "." if place is None else decimal_mark(table, place, axis.related, reading.decimal)
-    series = Series(reading, table, axis, place, decimal, entries)
+    series = Series(reading, table, axis, place, decimal, entries, counted)
     series = replace(series, entries=[entry for entry in entries if _is_real(series, entry)])
+    series = _with_dashes(series)
     if series.daily and (lines := [entry.row.line for entry in entries if not entry.day]):
         first = f"the first on line {lines[0]}"
         reading.note(f"Rows with a week but no day are left out ({len(lines):,}), {first}.")
     if not series.filled:
         raise InputError(f"column {quoted(series.name)} has no values in the chosen rows")
+    return series
+
+
+def _with_dashes(series: Series) -> Series:
+    """A dash may stand for no case, where no count is 0 though some are small."""
+    reading = series.reading
+    cells = [series.cell(entry.row) for entry in series.entries]
+    if "-" not in cells or not reading.adds_up:
+        return series
+    values = (number(cell, series.decimal) for cell in set(cells))
+    least = min((value for value in values if value is not None and value >= 0), default=0)
+    if least == 0 or (least > _SMALL_COUNT and not series.table.wide):
+        return series
+    dashes = f"A dash stands for {cells.count('-'):,} of the values, and none is 0"
+    if reading.absent == "zero":
+        reading.note(f"{dashes}, so it is taken as no case.")
+        return replace(series, dash_is_zero=True)
+    if reading.absent is None:
+        reading.note(f"{dashes}; if it means no case, give --absent zero.")
     return series
 
 

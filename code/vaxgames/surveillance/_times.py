@@ -22,6 +22,7 @@ class Label(NamedTuple):
 
 NO_TIME = "found no column of weeks (200949, 2009-W49, or a year and a week) or of days"
 NOT_READ = "months, fortnights and other periods longer than a week are not read"
+PLAIN_FORM = "two plain columns always work: date,count and then rows like 2024-01-29,12"
 CALENDARS = {"iso": "iso", "mmwr": "cdc"}
 YEARS = range(1850, 2101)
 WEEK_WORDS = (

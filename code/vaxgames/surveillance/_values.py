@@ -1,18 +1,34 @@
 """Which column holds the values, if any does, and how its numbers are written."""
 
+import math
+import re
+from collections import Counter
 from collections.abc import Collection
+from dataclasses import replace
 
-from vaxgames._tables.cells import decimal_marks, is_missing, is_number, number, says
+from vaxgames._tables.cells import (
+    TOTAL,
+    decimal_marks,
+    is_missing,
+    is_number,
+    number,
+    says,
+    says_only,
+    words,
+)
 from vaxgames._tables.grid import SAMPLE_ROWS, Row
 from vaxgames._tables.messages import listed
 from vaxgames.errors import InputError
+from vaxgames.surveillance._reading import Reading
 from vaxgames.surveillance._table import Table
+from vaxgames.surveillance._times import PLAIN_FORM
 
 RATE = (
     r"%|\b(rates?|taux|tasa|tasso|per(?! (day|week))|pct|percent\w*|100 ?k?|100000|inzidenz"
     r"|incidenza)\b|rate$"
 )
 CUMULATIVE = r"\b(cum|cumul\w*|kumul\w*|acumul\w*|accumul\w*|running total|to ?date|ytd)\b"
+NEW = r"\b(new|neue?|nouve\w+|nuev\w+|nuov\w+|nieuwe?|incident)\b"
 IDENTIFIER = (
     r"\b(u?id|identifier)\b|^(case|patient|record|person|subject) ?(id|no|nr|num|number)?$|^(no"
     r"|nr)$"
@@ -28,6 +44,8 @@ COUNT = (
     r"|coverage)\b|^(n|cas|inc|value)$"
 )
 _VALUE = rf"{COUNT}|\b(case|value|inc|cas|n)\b"
+_CASES = r"\b(cases?|cas|casi|casos|falle|fallzahl|vaccinated|doses|coverage)\b"
+_FILLER = "new|daily|weekly|number|no|of|total|reported|confirmed|obs|observed|estimated"
 _POPULATION = "pop|population|popolazione|denominator"
 _LABEL = (
     r"\b(code|codice|insee|fips|zip|zipcode|postcode|unnamed|latitude|longitude)\b"
@@ -75,17 +93,63 @@ def value_column(table: Table, rows: list[Row], taken: Collection[int]) -> int:
     choices = sorted({*([n for n in choices if len(set(filled[n])) > 1] or choices), *named})
     if not choices:
         cause = f"found no column of numbers that could be counts among {listed(table.names)}"
-        advice = "; if one holds them after all, name it with --column"
-        raise InputError(cause + advice * any(map(is_numeric, filled.values())))
+        if any(map(is_numeric, filled.values())):
+            raise InputError(f"{cause}; if one holds them after all, name it with --column")
+        raise InputError(f"{cause}; {PLAIN_FORM}")
     if len(choices) == 1:
         return choices[0]
     names = {n: table.names[n] for n in choices}
     plain = [n for n in choices if not says(names[n], f"{RATE}|{_AUXILIARY}|{CUMULATIVE}")]
     plain = [n for n in plain if not (decimal_marks(filled[n]) and says(names[n], "incidence"))]
     if len(plain) == 1 and plain[0] in named:
-        return plain[0]
-    advice = f"choose one with --column: {listed(names.values(), 60)}"
-    raise InputError(f"the value column is unclear; {advice}")
+        others = [name for n, name in names.items() if n != plain[0]]
+        if _counts_the_same(names[plain[0]], others):
+            return plain[0]
+    raise InputError(
+        f"the value column is unclear; choose one with --column: {listed(names.values(), 60)}. "
+        "To add several, repeat that option"
+    )
+
+
+def _counts_the_same(name: str, others: list[str]) -> bool:
+    """Whether a count's name speaks of cases, or of nothing but what the `others` measure too.
+
+    So "ILI count" does beside "ILI rate", but not "death count" or "n labs".
+    """
+    subjects = [word for other in others for word in words(other).split()]
+    filler = "|".join([_FILLER, *map(re.escape, subjects)])
+    return says(name, _CASES) or says_only(name, _VALUE, filler)
+
+
+def with_sum(table: Table, columns: list[int], times: Collection[int], reading: Reading) -> Table:
+    """The table with the sum of these columns as its last. A gap in one is a gap in the sum."""
+    names = [table.names[n] for n in columns]
+    if len(set(columns)) < len(columns):
+        raise InputError(f"--column names one column twice, among {listed(names)}")
+    marks = [decimal_mark(table, n, times, reading.decimal) for n in columns]
+    rows, totalled = [], Counter[int]()
+    for row in table.rows:
+        cells = [row.cells[n] for n in columns]
+        if reading.absent == "zero" and any(map(is_number, cells)):
+            cells = ["0" if cell in ("", "-") else cell for cell in cells]
+        values = [number(cell, mark) for cell, mark in zip(cells, marks, strict=True)]
+        if None in values:
+            # What is no number at all goes on, to be refused with its line.
+            unread = [cell for cell, value in zip(cells, values, strict=True) if value is None]
+            total = min(unread, key=is_missing)
+        else:
+            parts = list(filter(None, values))
+            total = f"{math.fsum(parts):.6f}"
+            if len(parts) > 2:
+                totalled[math.isclose(2 * max(parts), sum(parts), rel_tol=0.01)] += 1
+        rows.append(Row(row.line, [*row.cells, total]))
+    named_totals = [name for name in names if says_only(name, TOTAL, "cases|ages|types")]
+    if named_totals or totalled[True] > 4 * totalled[False]:
+        raise InputError(
+            f"one of {listed(names)} is the total of the others, so their sum would count some "
+            "twice; give --column for the total alone, or for its parts"
+        )
+    return replace(table, names=[*table.names, " + ".join(names)], rows=rows)
 
 
 def numbers_rows(cells: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """Reading counts of cases: the stages in their order."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 
 from vaxgames._core.files import PathLike
@@ -16,6 +17,7 @@ from vaxgames.surveillance._periods import by_week_and_day
 from vaxgames.surveillance._reading import Reading, Where
 from vaxgames.surveillance._series import read_series
 from vaxgames.surveillance._span import read_span
+from vaxgames.surveillance._stated import check_stated_totals
 from vaxgames.surveillance._sums import one_value_each
 from vaxgames.surveillance._times import DAY_ZERO, spelt, week_of
 
@@ -25,7 +27,7 @@ def read_counts(
     start: str | date | None = None,
     stop: str | date | None = None,
     *,
-    column: str | None = None,
+    column: str | Sequence[str] | None = None,
     where: Where | None = None,
     add: bool = False,
     cumulative: bool | None = None,
@@ -53,13 +55,13 @@ def read_counts(
         The first and the last week, such as ``"2009-W27"``, in the file's own calendar; or dates,
         such as ``"2009-07-01"``; or the numbers of days that have no date. By default, the file's.
     column
-        The column of counts, where there is more than one.
+        The column of counts, where there is more than one; or a list of columns to add up.
     where
         The rows to keep, as ``{column: value}`` or ``{column: [values]}``.
     add
         Add up the rows that share a week or a day, such as age groups (``--sum``).
     cumulative
-        Whether the column is a running total. By default one that looks like it is refused.
+        Whether the column is a running total. By default any that could be one is refused.
     time
         The column of weeks or dates, where several disagree.
     calendar
@@ -100,11 +102,12 @@ def read_counts(
         table = read_table(path, sheet)
         times = time_columns(table, reading)
         if not line_list:
-            refuse_line_list(table, times, column)
+            refuse_line_list(table, times, reading.columns)
         series = read_series(table, read_axis(table, times, reading), reading)
         span = read_span(series)
         values = one_value_each(series, span.entries, by_day=series.daily)
         check_measure(series, values)
+        check_stated_totals(series)
         weeks, days = by_week_and_day(series, values, span)
 
         axis, daily = series.axis, None

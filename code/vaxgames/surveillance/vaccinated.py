@@ -1,6 +1,7 @@
 """The course of a vaccination campaign."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import accumulate, pairwise
@@ -80,7 +81,7 @@ class Vaccinated:
 def read_vaccinated(
     path: PathLike,
     *,
-    column: str | None = None,
+    column: str | Sequence[str] | None = None,
     where: Where | None = None,
     add: bool = False,
     cumulative: bool | None = None,
@@ -142,7 +143,10 @@ def read_vaccinated(
         totals = tuple(points.values())
         unit = unit or _unit(series, totals, binary=Path(path).suffix.lower() in (".xls", ".xlsb"))
         kind = "a running total" if reading.cumulative else "those newly vaccinated in each period"
-        reading.note(f"{quoted(series.name)} is read as {kind}, with the unit '{unit}'.")
+        reading.note(
+            f"{quoted(series.name)} is read as {kind}, with the unit '{unit}'. From {min(points)} "
+            f"to {max(points)} it reaches {totals[-1]:,.10g}."
+        )
         notes = tuple(f"Vaccination: {with_prefix(note, _PREFIX)}" for note in reading.notes)
         return Vaccinated(days=tuple(points), totals=totals, unit=unit, notes=notes)
 
