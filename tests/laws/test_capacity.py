@@ -3,7 +3,9 @@
 import math
 
 import numpy as np
+import pytest
 from scipy.integrate import simpson
+from scipy.optimize import brentq
 
 from scripts.stress.sir import FAMILIES
 from vaxgames import sir
@@ -101,6 +103,87 @@ def test_the_planner_opens_no_later(in_general):
 
 def test_no_second_equilibrium_is_found(in_general):
     in_general(draw, lambda game: len(game.search_equilibria(points=12)) == 1)
+
+
+def moderate(rng):
+    """With tiny seeds and discounts the best response is so steep in the campaign that rounding decides it."""
+    low, high = np.log([1.3, 1e-4, 0.01, 0.01]), np.log([15, 0.1, 10, 3])
+    r0, i0, capacity, discount = np.exp(rng.uniform(low, high))
+    s0, cost = rng.uniform(0.6, 1) * (1 - i0), rng.uniform(0.02, 0.8)
+    return sir.Game(beta=r0, gamma=1, s0=s0, i0=i0, vaccine_cost=cost, capacity=capacity, discount=discount)
+
+
+def campaign(game, start, stop):
+    return game.follow(sir.Policy.window(start, stop, game.capacity))
+
+
+def uncut_response(game, start, stop):
+    """The repaired map of Theorem 3.1: the best window, up to the day when g turns positive. None if it is empty."""
+    society = campaign(game, start, stop)
+    best = society.best_response()
+    if not best.probability:
+        return None
+
+    def excess_risk(time):
+        return society.trajectory([time]).risk[0] - game.vaccine_cost / game.infection_cost
+
+    inside = (best.start + best.stop) / 2
+    return best.start, brentq(excess_risk, inside, best.stop + 60 / game.gamma, xtol=1e-13 / game.gamma)
+
+
+def test_where_the_susceptibles_run_out_the_papers_map_jumps_and_the_repaired_one_does_not(in_general):
+    def law(game):
+        nash = game.nash()
+        if not nash.vaccinated or nash.trajectory([nash.stop]).susceptible[0] > 0:
+            return None
+        stops = nash.stop + 1e-8 * length(nash) * np.array([-1, 1])
+        before, at = (uncut_response(game, nash.start, stop) for stop in stops)
+        papers = [campaign(game, nash.start, stop).best_response().stop for stop in stops]
+        near = 1e-4 / game.gamma
+        jumps = at[1] > nash.stop and papers == pytest.approx([at[1], nash.stop], abs=near)
+        return jumps and before == pytest.approx(at, abs=near)
+
+    in_general(moderate, law)
+
+
+def test_the_equilibrium_is_a_fixed_point_of_the_repaired_map(in_general):
+    def law(game):
+        nash = game.nash()
+        if not nash.vaccinated:
+            return None
+        # The image describes the same campaign, and so has the same image.
+        run = campaign(game, *uncut_response(game, nash.start, nash.stop))
+        return (run.start, run.stop) == pytest.approx((nash.start, nash.stop), abs=1e-4 / game.gamma)
+
+    in_general(moderate, law)
+
+
+def test_the_repaired_map_has_no_jump_as_a_campaign_grows_longer(in_general):
+    """Halve the interval on which the map moves most. A jump would stay, where a slope vanishes."""
+
+    def law(game):
+        free = game.follow().best_response()
+        if not free.probability:
+            return None
+        start = free.start / 2
+
+        def distance(one, other):
+            if one and other:
+                return max(abs(one[0] - other[0]), abs(one[1] - other[1]))
+            window = one or other or (0, 0)  # Its distance from the empty windows.
+            return window[1] - window[0]
+
+        stops = [start, start + min(game.s0 / game.capacity, 2 * free.stop)]
+        images = [uncut_response(game, start, stop) for stop in stops]
+        at_first = distance(*images)
+        for _ in range(36):
+            middle = sum(stops) / 2
+            image = uncut_response(game, start, middle)
+            calmer_end = int(distance(images[0], image) > distance(image, images[1]))
+            stops[calmer_end], images[calmer_end] = middle, image
+        return distance(*images) <= 0.01 * at_first + 1e-6 / game.gamma
+
+    in_general(moderate, law)
 
 
 def test_a_later_window_can_last_longer():

@@ -98,7 +98,7 @@ def test_people_stop_on_their_line_and_the_planner_on_its_frontier(in_general):
     in_general(undiscounted, law)
 
 
-def test_the_planner_vaccinates_at_least_as_many_and_a_dearer_vaccine_reaches_no_more(in_general):
+def test_the_planner_vaccinates_at_least_as_many_and_a_more_expensive_vaccine_reaches_no_more(in_general):
     def law(game):
         cheap, dear = game.solve(), game.replace(vaccine_cost=1.2 * game.vaccine_cost).solve()
         return cheap["optimum.vaccinated"] >= cheap["nash.vaccinated"] - SLACK and all(
@@ -135,7 +135,31 @@ def test_a_larger_pulse_leaves_a_lower_discounted_risk(in_general):
     in_general(impatient, law)
 
 
-def test_a_dearer_vaccine_raises_the_corner_of_the_waiting_region(in_general):
+def test_a_larger_pulse_leaves_a_lower_cumulative_hazard_on_every_day(in_general):
+    def law(game):
+        times = np.linspace(0, game.follow().trajectory().time.max(), 50)
+        fewer, more = (game.replace(s0=x * game.s0).follow().trajectory(times) for x in (0.8, 1))
+        return (fewer.infection_probability <= more.infection_probability + SLACK).all()
+
+    in_general(impatient, law)
+
+
+def test_a_larger_pulse_can_leave_a_higher_hazard_late_in_the_epidemic():
+    game = sir.SCENARIOS["fig6"]
+    fewer, more = (game.replace(s0=s0, i0=game.urgent_prevalence).follow() for s0 in (0.75, 0.85))
+    assert fewer.trajectory([100 / 365]).infected[0] > 1.1 * more.trajectory([100 / 365]).infected[0]
+
+
+def test_with_no_susceptibles_the_risk_at_the_threshold_is_below_the_cost_ratio(in_general):
+    def law(game):
+        if not 0 < game.urgent_prevalence < 0.99:
+            return None
+        return game.zeta(1e-12, game.urgent_prevalence) / 1e-12 < ratio(game)
+
+    in_general(impatient, law)
+
+
+def test_a_more_expensive_vaccine_raises_the_corner_of_the_waiting_region(in_general):
     def law(game):
         dear = game.replace(vaccine_cost=1.05 * game.vaccine_cost)
         cheap_nash, dear_nash = game.nash(), dear.nash()
