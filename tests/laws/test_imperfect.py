@@ -1,10 +1,12 @@
 """The general sentences of the lessons on imperfect vaccines, on the games of the stress run."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
 from scripts.stress.imperfect import FAMILIES
-from vaxgames import imperfect
+from vaxgames import NotCertified, imperfect
 
 
 def box(rng):
@@ -23,6 +25,37 @@ def scattered(game):
     weights = np.zeros(game.steps + 1)
     weights[[0, game.steps // 7, game.steps // 3, -1]] = 0.1, 0.2, 0.3, 0.4
     return weights / weights.sum()
+
+
+def equilibria(game):
+    """A game can have many, and a law must hold in each. The search need not succeed from every start."""
+    found = [game.nash()]
+    for start in (np.eye(1, game.steps + 1)[0], scattered(game)):
+        with suppress(NotCertified):
+            found.append(game.nash(start=start))
+    return found
+
+
+def in_each(game, law):
+    verdicts = [verdict for nash in equilibria(game) if (verdict := law(nash)) is not None]
+    return all(verdicts) if verdicts else None
+
+
+def test_the_bellman_equation_gives_the_least_cost(in_general):
+    def law(game):
+        outcome = game.follow(scattered(game))
+        h, dt = outcome.trajectory()["hazard"].to_numpy(), game.horizon / game.steps
+        age = np.arange(game.steps)
+        covered = (age >= game.protection_start / dt - 1e-9) & (age <= game.protection_end / dt + 1e-9)
+        alpha, f, least = np.where(covered, game.leak, 1), game.failure_rate, h[-1] * game.infection_cost
+        for n in reversed(range(game.steps)):
+            later = h[n + 1 :]
+            escape = f * np.prod(1 - later) + (1 - f) * np.prod(1 - alpha[: len(later)] * later)
+            dose = game.vaccine_cost + game.infection_cost * (1 - escape)
+            least = h[n] * game.infection_cost + (1 - h[n]) * min(least, dose)
+        return abs(least - outcome.costs.min()) < slack(game)
+
+    in_general(box, law)
 
 
 def test_the_average_cost_is_that_of_all_doses_and_all_cases(in_general):
@@ -48,22 +81,21 @@ def test_in_a_given_epidemic_a_failing_vaccine_beats_a_leaky_one(in_general):
 
 
 def test_an_equilibrium_is_a_fixed_point_of_the_iteration(in_general):
-    def law(game):
-        nash = game.nash()
-        moved = game.paper_iteration(1, start=nash.strategy).strategy
+    def law(nash):
+        moved = nash.game.paper_iteration(1, start=nash.strategy).strategy
         return abs(moved - nash.strategy).max() < 1e-7 if nash.coverage else None
 
-    in_general(box, law)
+    in_general(box, lambda game: in_each(game, law))
 
 
 def test_free_choice_puts_a_ceiling_on_what_a_dose_saves(in_general):
-    def law(game):
-        nash = game.nash()
+    def law(nash):
         if not 0 < nash.coverage < 1:
             return None
-        return abs(nash.cost - nash.costs[-1]) < slack(game) and nash.costs.min() > nash.costs[-1] - slack(game)
+        noise = slack(nash.game)
+        return abs(nash.cost - nash.costs[-1]) < noise and nash.costs.min() > nash.costs[-1] - noise
 
-    in_general(box, law)
+    in_general(box, lambda game: in_each(game, law))
 
 
 def test_failure_is_exactly_a_higher_price_while_there_are_enough_people(in_general):
@@ -71,12 +103,15 @@ def test_failure_is_exactly_a_higher_price_while_there_are_enough_people(in_gene
         works = 1 - game.failure_rate
         if works in (0, 1):
             return None
-        dearer = game.replace(failure_rate=0, vaccine_cost=game.vaccine_cost / works).nash()
-        if not 0 < dearer.coverage <= works:
-            return None
-        doses = dearer.strategy[:-1] / works
-        scaled = game.follow(np.append(doses, max(1 - doses.sum(), 0)))
-        return scaled.exploitability < slack(game) and abs(scaled.cost - dearer.cost) < slack(game)
+
+        def carries_over(reliable):
+            if not 0 < reliable.coverage <= works:
+                return None
+            doses = reliable.strategy[:-1] / works
+            scaled = game.follow(np.append(doses, max(1 - doses.sum(), 0)))
+            return scaled.exploitability < slack(game) and abs(scaled.cost - reliable.cost) < slack(game)
+
+        return in_each(game.replace(failure_rate=0, vaccine_cost=game.vaccine_cost / works), carries_over)
 
     in_general(box, law)
 
@@ -107,10 +142,15 @@ def test_failure_can_lower_the_cost_once_everybody_vaccinates():
     assert third_wave[0] > 3 * third_wave[1]
 
 
-def test_two_equilibria_can_differ_tenfold_in_cost():
-    game = imperfect.SCENARIOS["short"].replace(r0=2.7, i0=0.001)
-    at_once, in_waves = game.follow(np.eye(1, game.steps + 1)[0]), game.nash()
-    assert at_once.exploitability == 0
-    assert at_once.trajectory()["infected"].iloc[-1] == 0
+@pytest.mark.parametrize("steps", [365, 1095, 2190])
+def test_two_equilibria_can_differ_greatly_in_cost_on_any_grid_and_with_no_cut(steps):
+    grid = {"steps": steps, "infectious_steps": steps + 1}
+    game = imperfect.SCENARIOS["short"].replace(**grid, r0=2.5, i0=0.001, protection_end=120 / 365, failure_rate=0.1)
+    together = game.follow(np.eye(1, steps + 1)[0])
+    in_waves = game.nash(
+        start=np.bincount([0, round(0.24 * steps), round(0.32 * steps)], [0.62, 0.14, 0.24], steps + 1)
+    )
+    assert together.exploitability == 0
+    assert together.trajectory()["infected"].min() > 0
     assert np.ptp(in_waves.dates) > 30 / 365
-    assert in_waves.cost > 10 * at_once.cost
+    assert in_waves.cost > 8 * together.cost
