@@ -1,6 +1,7 @@
 """What every model promises, so that a reader who knows one knows them all."""
 
 import dataclasses
+import functools
 import importlib
 import inspect
 import pickle
@@ -14,20 +15,29 @@ from vaxgames._core.keys import keys
 from vaxgames._run.registry import MODELS, model
 
 
+@functools.cache
+def example(name):
+    """The model's first scenario that has an equilibrium, and that equilibrium."""
+    game = next(game for game in model(name).SCENARIOS.values() if getattr(game, "risk_ratio", 1) is not None)
+    return game, game.nash()
+
+
 @pytest.mark.parametrize("name", MODELS)
 def test_the_common_contract(name):
     assert getattr(vaxgames, name) is model(name)
-    game = next(game for game in model(name).SCENARIOS.values() if getattr(game, "risk_ratio", 1) is not None)
+    game, nash = example(name)
     assert isinstance(game, model(name).Game)
-    twin, other = pickle.loads(pickle.dumps(game)).replace(), game.replace(gamma=0.97 * game.gamma)
+    key = "gamma" if "gamma" in keys(type(game)) else "horizon"
+    twin, other = pickle.loads(pickle.dumps(game)).replace(), game.replace(**{key: 0.97 * getattr(game, key)})
     assert (twin, hash(twin)) == (game, hash(game))
     assert other != game
     with pytest.raises(dataclasses.FrozenInstanceError):
-        game.gamma = 1
-    with pytest.raises(vaxgames.ParameterError, match="gamma"):
-        game.replace(gamma=-1)
+        setattr(game, key, 1)
+    with pytest.raises(vaxgames.ParameterError, match=key):
+        game.replace(**{key: -1})
 
-    nash, nobody = game.nash(), game.follow()
+    nobody = game.follow()
+    assert (nash.kind, nobody.kind) == ("nash", "none")
     assert 0 <= nash.certificate <= 1e-5 < nobody.certificate
     assert (twin.nash(), hash(twin.nash())) == (nash, hash(nash))
     assert pickle.loads(pickle.dumps(nash)) == nash != other.nash()
@@ -48,6 +58,29 @@ def test_the_common_contract(name):
     assert vaxgames.plot(report, Figure()).axes[0].lines
     family = importlib.import_module(f"scripts.stress.{name}").FAMILIES[0]
     assert isinstance(family.draw(np.random.default_rng(0)), type(game))
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_an_equilibriums_policy_can_be_followed_and_the_equilibrium_itself_is_refused(name):
+    game, nash = example(name)
+    followed = game.follow(nash.policy)
+    assert followed.kind == "given"
+    assert followed.certificate < 1e-3 * game.follow().certificate
+    with pytest.raises(vaxgames.ParameterError):
+        game.follow(nash)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_times_follow_one_rule(name):
+    _, nash = example(name)
+    assert nash.trajectory([]).empty
+    expected = nash.trajectory([0.2, 0.1])
+    for times in ([[0.2, 0.1]], ["0.2", "0.1"], np.array([0.2, 0.1])):
+        assert nash.trajectory(times).equals(expected)
+    assert nash.trajectory(0.1).equals(nash.trajectory([0.1]))
+    for times in (["soon"], [np.inf], [[1], [1, 2]], range(10**12)):
+        with pytest.raises(vaxgames.ParameterError, match="times must be"):
+            nash.trajectory(times)
 
 
 def public_callables():

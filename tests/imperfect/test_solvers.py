@@ -166,8 +166,8 @@ def test_equilibria_that_repel_damped_steps(family, index):
 )
 def test_each_device_keeps_a_search_short(monkeypatch, family, index):
     """Without what its id names, each game needs more than this sixtieth of the budget."""
-    monkeypatch.setattr(_budget, "_WORK_PER_STEP", 0)
-    monkeypatch.setattr(_budget, "_WORK", 8e8)
+    monkeypatch.setattr(_budget, "_MAX_WORK_PER_STEP", 0)
+    monkeypatch.setattr(_budget, "_MAX_WORK", 8e8)
     game = FAMILIES[family].draw(np.random.default_rng([0, index]))
     assert game.nash().exploitability <= 1e-12 * game.infection_cost
 
@@ -206,11 +206,11 @@ def test_another_processor_and_plain_python_find_the_same_equilibrium():
 
 
 def test_a_search_that_falls_short_is_refused(monkeypatch):
-    monkeypatch.setattr(_budget, "_WORK_PER_STEP", 0)
-    monkeypatch.setattr(_budget, "_WORK", 1e7)
+    monkeypatch.setattr(_budget, "_MAX_WORK_PER_STEP", 0)
+    monkeypatch.setattr(_budget, "_MAX_WORK", 1e7)
     with pytest.raises(NotCertified, match="no equilibrium found"):
         SHORT.replace().nash()
-    monkeypatch.setattr(_budget, "_WORK", 0)
+    monkeypatch.setattr(_budget, "_MAX_WORK", 0)
     with pytest.raises(NotCertified, match="no local optimum found"):
         SHORT.replace().optimum()
 

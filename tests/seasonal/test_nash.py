@@ -144,6 +144,7 @@ def work(monkeypatch):
     return cells
 
 
+@pytest.mark.slow
 def test_many_harmonics_take_a_modest_amount_of_work(work):
     """They add up to a spike, before which a pulse empties S."""
     beta = {"mean": 26, "harmonics": [{"order": order, "amplitude": 0.001} for order in range(1, 201)]}
@@ -154,18 +155,25 @@ def test_many_harmonics_take_a_modest_amount_of_work(work):
 @pytest.mark.parametrize(
     ("draw", "most_work"),
     [
-        pytest.param(139, 800_000, id="a secant step restores the level of I"),
-        pytest.param(292, 6_000_000, id="a finer mesh is solved afresh where pivots fail"),
-        pytest.param(38, 900_000, id="a strategy is offered before starting afresh among narrow cells"),
-        pytest.param(215, 150_000, id="no mass is left behind a pulse that empties S"),
-        pytest.param(2, 80_000, id="a pulse stays at the start, and the path measures mass and steps in logarithms"),
-        pytest.param(1, 100_000, id="pivots take the best cell of a stretch"),
+        pytest.param(139, 800_000, id="so few infected that the least error in the doses moves their level"),
+        pytest.param(292, 6_000_000, id="a coarse mesh's strategy is a poor guess", marks=pytest.mark.slow),
+        pytest.param(38, 900_000, id="very narrow cells"),
+        pytest.param(215, 150_000, id="a pulse that empties S"),
+        pytest.param(2, 80_000, id="a pulse at the season's start"),
+        pytest.param(1, 100_000, id="a long stretch in which a dose nearly pays"),
     ],
 )
-def test_each_device_of_the_solver_has_a_game_that_needs_it(work, draw, most_work):
+def test_a_hard_game_is_certified_with_modest_work(work, draw, most_work):
     game = draw_beyond_theorem3(np.random.default_rng([0, draw]))
     assert game.nash().exploitability < 1e-5
     assert sum(work) < most_work
+
+
+def test_an_ordinary_disease_takes_little_work(work):
+    beta = {"mean": 0.422, "harmonics": [{"order": 1, "amplitude": 0.097}]}
+    game = Game(period=365, gamma=0.256, mu=3.25e-5, alpha=0.000604, beta=beta, risk_ratio=5.9e-5)
+    assert game.nash().exploitability < 1e-6
+    assert sum(work) < 500_000
 
 
 def test_a_strategy_of_very_many_pulses_is_followed(monkeypatch):
@@ -247,6 +255,6 @@ def test_an_almost_harmless_vaccine_is_certified():
 
 def test_a_result_that_misses_its_certificate_is_not_returned(monkeypatch):
     monkeypatch.setattr(_nash, "strategy_of", lambda schedule: Strategy(rate=0.5))
-    monkeypatch.setattr(_nash, "MAX_WORK", 0)
-    with pytest.raises(NotCertified, match="no certified Nash strategy"):
+    monkeypatch.setattr(_nash, "_rough", lambda mesh, state: np.zeros(1, bool))
+    with pytest.raises(NotCertified, match="no certified Nash strategy: the exploitability"):
         STRONG.nash()

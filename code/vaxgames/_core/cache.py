@@ -29,7 +29,8 @@ _MACHINERY = ("vaxgames._core.cache", "vaxgames._core.notice")
 def keep_on_disk(dispatcher: Any) -> None:
     """Cache what `dispatcher` compiles, if a folder is writable and its source is known."""
     with suppress(Exception):
-        if source := _source_digest(dispatcher.py_func.__module__):
+        source = _source_digest(dispatcher.py_func.__module__)
+        if source:
             store = _Store(dispatcher.py_func, source)
             # Numba's own cache stays, doing nothing, to answer whatever else it is asked.
             dispatcher._cache.load_overload = partial(_or_none, store.load)
@@ -132,7 +133,8 @@ def _imports(folder: Path, module: str) -> list[str]:
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
     """Every statement at any depth, except those that only a type checker reads."""
     unread = isinstance(node, ast.If) and getattr(node.test, "id", None) == "TYPE_CHECKING"
-    for child in getattr(node, "orelse", ()) if unread else ast.iter_child_nodes(node):
+    children = getattr(node, "orelse", ()) if unread else ast.iter_child_nodes(node)
+    for child in children:
         if not isinstance(child, ast.expr):
             yield child
             yield from _statements(child)

@@ -68,7 +68,9 @@ def decode(raw: bytes) -> str:
         text = _decode_narrow(raw.removeprefix(codecs.BOM_UTF8))
     # Fixed-width exports pad the end of a field with zero bytes. Anywhere else they show that this
     # is no text.
-    if "\0" in text and "\0" in (text := _PADDING.sub("", text)):
+    if "\0" in text:
+        text = _PADDING.sub("", text)
+    if "\0" in text:
         raise InputError("the file is not text, or mixes two encodings; save it as UTF-8 text")
     return text.lstrip("\ufeff")
 

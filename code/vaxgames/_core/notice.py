@@ -46,7 +46,8 @@ def _show(line: str) -> None:
     if multiprocessing.parent_process() or "VAXGAMES_WORKER" in os.environ:
         return
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if kernel := getattr(shell, "kernel", None):
+    kernel = getattr(shell, "kernel", None)
+    if kernel:
         # Only a front end with a person at it offers input:
         # nbval, nbclient and so the book's build do not.
         if getattr(kernel, "_allow_stdin", False):

@@ -29,13 +29,22 @@ class Range:
     whole: bool = False
 
     def __str__(self) -> str:
-        def bound(closed: float | None, open_: float | None, default: float) -> str:
-            value = next(limit for limit in (closed, open_, default) if limit is not None)
-            return str(int(value)) if self.whole and math.isfinite(value) else f"{value:g}"
+        left, right = "(-inf", "inf)"
+        if self.at_least is not None:
+            left = f"[{self._written(self.at_least)}"
+        elif self.above is not None:
+            left = f"({self._written(self.above)}"
+        if self.at_most is not None:
+            right = f"{self._written(self.at_most)}]"
+        elif self.below is not None:
+            right = f"{self._written(self.below)})"
+        kind = "whole number" if self.whole else "number"
+        return f"a {kind} in {left}, {right}"
 
-        left = ("(" if self.at_least is None else "[") + bound(self.at_least, self.above, -math.inf)
-        right = bound(self.at_most, self.below, math.inf) + (")" if self.at_most is None else "]")
-        return f"a {'whole ' if self.whole else ''}number in {left}, {right}"
+    def _written(self, limit: float) -> str:
+        if self.whole and math.isfinite(limit):
+            return str(int(limit))
+        return f"{limit:g}"
 
     def check(self, name: str, value: object) -> float:
         """Return `value` as a plain float or int, or raise an error that gives the range."""

@@ -171,14 +171,12 @@ class Report(Mapping[str, float | None]):
 
     def __repr__(self) -> str:
         whole, groups = self._tables()
-        lines = [
-            f"{start}  {meaning}" + (f" ({unit})" if unit else "")
-            for start, (*_, meaning, unit) in zip(
-                _aligned([x[:2] for x in whole]), whole, strict=True
-            )
-        ]
-        table = ["", _OF_GROUPS, *_aligned(groups), ""] if groups else []
-        return "\n".join([*lines, *table, *(f"Note: {note}" for note in self.notes)])
+        lines = []
+        for start, (*_, meaning, unit) in zip(_aligned([x[:2] for x in whole]), whole, strict=True):
+            lines.append(f"{start}  {meaning} ({unit})" if unit else f"{start}  {meaning}")
+        if groups:
+            lines += ["", _OF_GROUPS, *_aligned(groups), ""]
+        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
 
     def _repr_html_(self) -> str:
         whole, groups = self._tables()
@@ -210,7 +208,9 @@ class Report(Mapping[str, float | None]):
 
 def cost_ratio(nash: float, optimum: float) -> float:
     """The price of anarchy, from the two costs. It is 1 if both are 0."""
-    return nash / optimum if optimum else math.inf if nash else 1.0
+    if optimum:
+        return nash / optimum
+    return math.inf if nash else 1.0
 
 
 def dotted(*parts: str) -> str:

@@ -39,11 +39,16 @@ def on_cluster(
     try:
         while not interrupts.received:
             with _cluster_errors():
-                if (now := time.monotonic()) > counted + 1:
+                now = time.monotonic()
+                if now > counted + 1:
                     threads, counted = sum(client.nthreads().values()), now
-                    staffed = now if threads else staffed
+                    if threads:
+                        staffed = now
                 room = jobs or max(1, 2 * threads)
-                while len(running) < room and (batch := list(itertools.islice(items, size))):
+                while len(running) < room:
+                    batch = list(itertools.islice(items, size))
+                    if not batch:
+                        break
                     submit(batch)
                 # Dask blames a death on all that a worker held,
                 # so a lost item waits until it can run alone.

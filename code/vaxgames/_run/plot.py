@@ -94,8 +94,12 @@ def _as_report(given: Any) -> Report:
         return given
     if isinstance(given, Parameters) and hasattr(given, "solve"):
         return given.solve()
-    several = given.values() if isinstance(given, Mapping) else given
-    outcomes = list(several) if isinstance(given, Mapping | list | tuple) else [given]
+    if isinstance(given, Mapping):
+        outcomes = list(given.values())
+    elif isinstance(given, list | tuple):
+        outcomes = list(given)
+    else:
+        outcomes = [given]
     for each in outcomes or [given]:
         if not isinstance(each, BaseOutcome):
             if isinstance(each, Result) and hasattr(each, "trajectory"):

@@ -144,10 +144,10 @@ def _advice(error: NotToml, text: str) -> str:
             f"{name} must be {key.allowed}, written like 0.75, 1200 or 1e-4, with no comma, "
             "unit or arithmetic"
         )
+    elif equals:
+        advice = str(error)
     else:
-        advice = str(error) + (
-            "" if equals else "; a line should read key = value, or start with #"
-        )
+        advice = f"{error}; a line should read key = value, or start with #"
     return f"line {error.number}, {error.line[:60]!r}, is not valid TOML: {advice}"
 
 
@@ -173,15 +173,11 @@ def _take_model(table: dict[str, Any]) -> Any:
         )
     _check_above_headings("model", table)
     if "model" not in table:
-        guess = next(
-            (
-                f" (is {reprlib.repr(name)} meant for it?)"
-                for name in table
-                if nearest(name, ["model"])
-            ),
-            "",
-        )
-        raise ParameterError(f"model is missing; it must be one of {', '.join(MODELS)}{guess}")
+        message = f"model is missing; it must be one of {', '.join(MODELS)}"
+        similar = [name for name in table if nearest(name, ["model"])]
+        if similar:
+            message += f" (is {reprlib.repr(similar[0])} meant for it?)"
+        raise ParameterError(message)
     name = table.pop("model")
     return plain(name).lower().strip(" .") if isinstance(name, str) else name
 
@@ -270,6 +266,7 @@ def _toml(value: Any) -> str:
     if isinstance(value, list | tuple):
         items = list(map(_toml, value))
         line = f"[{', '.join(items)}]"
-        short = len(items) <= 8 and len(line) <= 160
-        return line if short else "[\n" + "".join(f"  {item},\n" for item in items) + "]"
+        if len(items) <= 8 and len(line) <= 160:
+            return line
+        return "[\n" + "".join(f"  {item},\n" for item in items) + "]"
     return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else str(value)

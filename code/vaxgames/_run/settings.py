@@ -27,13 +27,15 @@ def with_settings(
         changed |= dict.fromkeys(game_class._alternatives)
     for name, value in settings.items():
         field, *path = parts_of(str(name))
-        if field not in changed and field not in (known := keys(game_class)):
-            raise unknown_key(name, known)
+        if field not in changed and field not in keys(game_class):
+            raise unknown_key(name, keys(game_class))
         data = changed.get(field)
         optional = game_class.__dataclass_fields__[field].metadata.get("parts", ())
         if path and path[0] in optional and not isinstance(data, Mapping):
-            # A file's name is short for a table that holds only that.
-            data = {"file": data} if "file" in optional else {} if data is None else data
+            if "file" in optional:  # A file's name is short for a table that holds only that.
+                data = {"file": data}
+            elif data is None:
+                data = {}
         changed[field] = _replaced(data, path, value, field, optional)
     return {name: value for name, value in changed.items() if value is not None}
 
@@ -62,11 +64,9 @@ def _replaced(data: Any, path: list[str], value: Any, place: str, optional: Sequ
         raise ParameterError(f"unknown key {place}.{step}; {place} has no parts")
     if step not in parts:
         guess = nearest(step, [*parts, *optional]) if isinstance(data, Mapping) else None
-        hint = (
-            f"did you mean {place}.{guess}?"
-            if guess
-            else f"{place} holds {reprlib.repr(list(parts))}"
-        )
+        hint = f"{place} holds {reprlib.repr(list(parts))}"
+        if guess:
+            hint = f"did you mean {place}.{guess}?"
         raise ParameterError(f"unknown key {place}.{step}; {hint}")
     parts[step] = _replaced(parts[step], path[1:], value, f"{place}.{step}", optional)
     return parts if isinstance(data, Mapping) else list(parts.values())

@@ -99,8 +99,9 @@ def sweep(
         except KeyboardInterrupt:
             interrupts.received = True
         except BrokenExecutor as error:
-            for index in [] if interrupts.received else np.flatnonzero(~rows.finished).tolist():
-                rows.add(index, {"status": "failed", "error": f"not run: {error}"})
+            if not interrupts.received:
+                for index in np.flatnonzero(~rows.finished).tolist():
+                    rows.add(index, {"status": "failed", "error": f"not run: {error}"})
         frame = rows.frame()
     # Those of other points are in their notes.
     for warning in itertools.islice(filter(None, rows.texts["warning"]), 1):

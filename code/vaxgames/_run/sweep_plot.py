@@ -16,7 +16,7 @@ from vaxgames._core.style import COLOURS, LINES, STYLE, plain_text
 from vaxgames._run.registry import MODELS
 from vaxgames.errors import InputError
 
-_FEW = 12
+_MAX_MARKED_VALUES = 12
 _NO_RESULT = "#DDDDDD"
 
 
@@ -37,12 +37,9 @@ class Side(NamedTuple):
     @property
     def edges(self) -> NDArray[np.float64]:
         """The bounds of the cells of a heat map."""
-        places = np.log(self.places) if self.scale == "log" else self.places
-        steps = np.diff(places) if len(places) > 1 else np.ones(1)
-        edges = np.append(
-            places - np.append(steps[0], steps)[: len(places)] / 2, places[-1] + steps[-1] / 2
-        )
-        return np.exp(edges) if self.scale == "log" else edges
+        if self.scale == "log":
+            return np.exp(_edges(np.log(self.places)))
+        return _edges(self.places)
 
     def label(self, ax: Any, direction: str) -> None:
         getattr(ax, f"set_{direction}label")(plain_text(self.name))
@@ -52,6 +49,14 @@ class Side(NamedTuple):
             getattr(ax, f"set_{direction}ticks")(
                 self.places[shown], [f"{value:g}" for value in self.values[shown]]
             )
+
+
+def _edges(places: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Half-way between `places`, and as far again beyond the two ends."""
+    if len(places) == 1:
+        return places + np.array([-0.5, 0.5])
+    middles = (places[1:] + places[:-1]) / 2
+    return np.concatenate([[2 * places[0] - middles[0]], middles, [2 * places[-1] - middles[-1]]])
 
 
 def line_styles(strategies: Mapping[str, str]) -> dict[str, dict[str, Any]]:
@@ -76,12 +81,15 @@ def contents(rows: pd.DataFrame) -> tuple[dict[str, str | None], list[str]]:
     keys = [key for key in keys if rows[key].nunique() > 1] or keys[:1]
     if not _is_grid(rows[keys]):
         return {}, quantities
-    scales: dict[str, str | None] = {}
-    for key in keys:
-        values = np.unique(rows[key])
-        ratios = values[1:] / values[:-1] if len(values) > 2 and values[0] > 0 else [np.nan]
-        scales[key] = "log" if np.allclose(ratios, ratios[0]) else None
-    return scales, quantities
+    return {key: _scale(np.unique(rows[key])) for key in keys}, quantities
+
+
+def _scale(values: NDArray[np.float64]) -> str | None:
+    if len(values) > 2 and values[0] > 0:
+        ratios = values[1:] / values[:-1]
+        if np.allclose(ratios, ratios[0]):
+            return "log"
+    return None
 
 
 def _is_grid(points: pd.DataFrame) -> bool:
@@ -118,9 +126,9 @@ def _side(name: str, values: NDArray[np.float64], scale: str | None, dimensions:
     if len(values) == 1 or not np.all(np.abs(values) < 1e150):
         return Side(name, values, None)
     # A short list may be very uneven, which suits lines but would squeeze cells to nothing.
-    return Side(
-        name, values, scale or ("linear" if dimensions == 1 or len(values) > _FEW else None)
-    )
+    if scale is None and (dimensions == 1 or len(values) > _MAX_MARKED_VALUES):
+        scale = "linear"
+    return Side(name, values, scale)
 
 
 def _kind(rows: pd.DataFrame, quantity: str) -> tuple[str, str]:
@@ -170,7 +178,7 @@ def _lines(rows: pd.DataFrame, side: Side, quantities: Sequence[str], figure: Fi
         for quantity, style in line_styles({x: x.partition(".")[0] for x in members}).items():
             known = np.pad(rows[quantity].notna().to_numpy(), 1)
             # A value with no neighbour has no line to show it.
-            marked = known[1:-1] & ((len(rows) <= _FEW) | ~(known[:-2] | known[2:]))
+            marked = known[1:-1] & ((len(rows) <= _MAX_MARKED_VALUES) | ~(known[:-2] | known[2:]))
             marks = {"marker": "o", "markevery": marked, "ms": 3.5}
             ax.plot(side.places, rows[quantity], label=plain_text(quantity), **style | marks)
         ax.set_ylabel(_caption(word if members[1:] else members[0], unit, 20))
@@ -185,7 +193,7 @@ def _heat_maps(
 ) -> None:
     columns = min(2, len(quantities))
     lines = math.ceil(len(quantities) / columns)
-    figure.set_size_inches(4.8 if columns == 1 else 8, 3.6 if columns == 1 else 3 * lines)
+    figure.set_size_inches((4.8, 3.6) if columns == 1 else (8, 3 * lines))
     for number, quantity in enumerate(quantities, 1):
         ax = figure.add_subplot(lines, columns, number, facecolor=_NO_RESULT)
         alike = rows[

@@ -82,7 +82,8 @@ def parse(text: str) -> dict[str, Any]:
         return _loads(_outside_strings(_respelt, _outside_strings(plain, short)), lists)
     except tomllib.TOMLDecodeError as error:
         reason, _, place = str(error).rpartition(" (at ")
-        if not (at_line := re.match(r"line (\d+)", place)):
+        at_line = re.match(r"line (\d+)", place)
+        if not at_line:
             raise NotToml(reason[:100]) from None
         number = int(at_line[1])
         line = f"{text}\n".split("\n", number)[number - 1]
@@ -129,7 +130,8 @@ def _without_long_lists(text: str) -> tuple[str, dict[str, list[float]]]:
             line = text.count("\n", 0, found.start()) + 1
             odd = reprlib.repr(items[len(numbers)].strip())
             raise InputError(f"the list from line {line} holds {odd}, which is not a number")
-        lists[name := f"#{len(lists)}"] = numbers
+        name = f"#{len(lists)}"
+        lists[name] = numbers
         return "[" + "\n" * found[0].count("\n") + f'"{name}"]'
 
     return _LONG_LIST.sub(set_aside, text), lists

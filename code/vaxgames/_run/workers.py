@@ -48,7 +48,10 @@ def results(
         yield from _in_processes(task, items, jobs, interrupts)
     else:
         with joblib.Parallel(jobs) as parallel:
-            while not interrupts.received and (batch := list(itertools.islice(items, 8 * jobs))):
+            while not interrupts.received:
+                batch = list(itertools.islice(items, 8 * jobs))
+                if not batch:
+                    break
                 yield from zip(batch, parallel(map(joblib.delayed(task), batch)), strict=True)
 
 
@@ -90,7 +93,8 @@ def _in_processes(task: Task, items: Iterator[Any], jobs: int, interrupts: Inter
     listeners = ThreadPoolExecutor(jobs)
 
     def give(worker: _Worker, item: Any, is_retry: bool = False) -> None:
-        running[future := listeners.submit(worker.answer, item)] = worker, item, is_retry
+        future = listeners.submit(worker.answer, item)
+        running[future] = worker, item, is_retry
         future.add_done_callback(finished.put)
 
     try:
@@ -101,7 +105,8 @@ def _in_processes(task: Task, items: Iterator[Any], jobs: int, interrupts: Inter
                 future = finished.get(timeout=POLL_SECONDS)
             except queue.Empty:
                 continue
-            if isinstance(result := future.result(), BrokenExecutor):
+            result = future.result()
+            if isinstance(result, BrokenExecutor):
                 raise result
             worker, item, was_retry = running.pop(future)
             retry = result is None and not was_retry

@@ -5,8 +5,8 @@ from vaxgames.imperfect._chain import Chain
 
 # In multiply-adds, of which a processor does two or three billion a second. Only a fine grid adds
 # much to the first.
-_WORK, _WORK_PER_STEP = 5e10, 1e6
-_OVERHEAD = 5e5  # of the Python around each piece of work
+_MAX_WORK, _MAX_WORK_PER_STEP = 5e10, 1e6
+_WORK_OF_A_CALL = 5e5  # of the Python around each piece of work
 
 
 class Budget(budget.Budget):
@@ -16,10 +16,10 @@ class Budget(budget.Budget):
         self._size, classes = len(chain.contact), len(chain.infectious)
         self._of_epidemic = self._size * (40 + (0 if chain.steady_recovery else 2 * classes))
         self._curve = 0 if chain.box else len(chain.leaks)
-        super().__init__(_WORK + _WORK_PER_STEP * self._size)
+        super().__init__(_MAX_WORK + _MAX_WORK_PER_STEP * self._size)
 
     def affords(self, work: float) -> bool:
-        return super().affords(work + _OVERHEAD)
+        return super().affords(work + _WORK_OF_A_CALL)
 
     def of_costs(self, dates: int | None = None) -> float:
         """The work of one epidemic, and of the costs of so many `dates`, or of all."""

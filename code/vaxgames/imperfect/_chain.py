@@ -174,7 +174,9 @@ def date_costs(chain: Chain, hazard: Array, price: Array, dates: Dates) -> Array
         costs if chain.box else _ahead_on_curve(leaks, hazard, price, bare, dates + chain.delay)
     )
     for index, date in enumerate(dates):
-        costs[index] = bare[0] + (chain.dose_cost * escape[date + 1] if date < size - 1 else 0.0)
+        costs[index] = bare[0]
+        if date < size - 1:
+            costs[index] += chain.dose_cost * escape[date + 1]
         start = date + chain.delay
         if start >= size or escape[start] == 0:
             continue

@@ -130,7 +130,9 @@ class Game(ImperfectParameters):
         >>> round(game.nash().coverage, 4)
         0.0758
         """
-        return self._certified(self._default_search if start is None else self._search_from(start))
+        if start is None:
+            return self._certified(self._default_search)
+        return self._certified(self._search_from(start))
 
     def optimum(self) -> Optimum:
         """Find the strategy with the least average cost, by local descents from several starts.
@@ -151,18 +153,20 @@ class Game(ImperfectParameters):
         True
         """
         chain = self._chain
-        strategy = _planner.search(chain, self._default_search)
+        strategy = _planner.by_multistart_descent(chain, self._default_search)
         # Where the two are one strategy, rounding must not make the planner's the dearer.
         strategy = min(
             self._default_search, strategy, key=lambda candidate: self._play(candidate)["cost"]
         )
         residual = _planner.residual(chain, strategy) * self.infection_cost
         optimum = Optimum(kind="optimum", **self._play(strategy), residual=residual)
-        allowed = _planner.TOLERANCE * optimum.cost + _nash.TOLERANCE * self.infection_cost
+        allowed = (
+            _planner.MAX_RESIDUAL * optimum.cost + _nash.MAX_EXPLOITABILITY * self.infection_cost
+        )
         if not optimum.residual <= allowed:
             raise NotCertified(
                 f"no local optimum found: the best strategy's residual is {optimum.residual:.1e}, "
-                f"above {_planner.TOLERANCE:g} of its cost"
+                f"above {_planner.MAX_RESIDUAL:g} of its cost"
             )
         return optimum
 
@@ -290,15 +294,15 @@ class Game(ImperfectParameters):
         return self._search_from(None)
 
     def _search_from(self, start: ArrayLike | None) -> Array:
-        return _nash.search(self._chain, self._checked("start", start))
+        return _nash.by_newton(self._chain, self._checked("start", start))
 
     def _certified(self, strategy: Array) -> Outcome:
         outcome = Outcome(kind="nash", **self._play(strategy))
-        if not outcome.exploitability <= _nash.TOLERANCE * self.infection_cost:
+        if not outcome.exploitability <= _nash.MAX_EXPLOITABILITY * self.infection_cost:
             raise NotCertified(
                 "no equilibrium found: the best strategy's exploitability is "
                 f"{outcome.exploitability:.1e}, above "
-                f"{_nash.TOLERANCE * self.infection_cost:.1e}; "
+                f"{_nash.MAX_EXPLOITABILITY * self.infection_cost:.1e}; "
                 "fewer steps usually make the game easier"
             )
         return outcome

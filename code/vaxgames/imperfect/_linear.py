@@ -1,7 +1,7 @@
 """Equilibria, by pivoting, of a game in which the shares y cost ``costs + response @ y``.
 
-`trace` follows the complementary path of Lemke (1965), and `exchange` swaps dates in and out of
-use.
+`by_lemke` follows the complementary path of Lemke (1965), and `by_tabu_search` swaps dates in and
+out of use.
 
 Of n dates, variable d is the share of date d, and variable n + d is its cost above the least. One
 of each such pair must be 0, and neither may be negative. Variable 2n is the part of the population
@@ -60,7 +60,7 @@ def _pivot(tableau: Tableau, row: int, column: int) -> None:
 
 
 @compiled
-def trace(tableau: Tableau, best: int, pivots: int) -> bool:
+def by_lemke(tableau: Tableau, best: int, pivots: int) -> bool:
     """Follow Lemke's path from the cheapest date, `best`. Tell if it ends within `pivots`.
 
     A growing part of the population leaves its present strategy for best replies, until all have
@@ -109,7 +109,7 @@ def _equalise(tableau: Tableau, used: Dates) -> None:
 
 
 @compiled
-def exchange(
+def by_tabu_search(
     tableau: Tableau, used: Dates, swaps: int, share_unit: float, cost_unit: float, slack: float
 ) -> bool:
     """Seek an equilibrium near the dates `used`, by tabu search (Glover, 1986). Tell if found.
@@ -117,8 +117,8 @@ def exchange(
     Each swap adds or drops the date that leaves the least fault, even if that is more than before,
     and that date then rests for a few swaps. A fault is a negative share, or a date cheaper than
     those in use by more than `slack`. One of `share_unit` or `cost_unit` counts a half, and none
-    counts more than 1. Unlike `trace`, this also finds the equilibria from which best replies lead
-    away.
+    counts more than 1. Unlike `by_lemke`, this also finds the equilibria from which best replies
+    lead away.
     """
     _equalise(tableau, used)
     table, basic, free = tableau

@@ -28,20 +28,23 @@ import numpy as np
 from vaxgames._core.compiled import Array, compiled
 from vaxgames.imperfect._budget import Budget
 from vaxgames.imperfect._chain import Chain, Dates, private_costs
-from vaxgames.imperfect._linear import exchange, shares_of, tableau_of, trace
+from vaxgames.imperfect._linear import by_lemke, by_tabu_search, shares_of, tableau_of
 from vaxgames.imperfect._strategies import averaged, best_gain, dips, mixture, without_noise
 
-TOLERANCE = 1e-12
+MAX_EXPLOITABILITY = 1e-12
 # The share moved in a finite difference. Damped steps must see the edge of eradication, where a few
 # people matter. Undamped ones must tell adjacent dates apart, which rounding would then blur.
 _DAMPED_NUDGE, _UNDAMPED_NUDGE = 1e-7, 1e-5
-_MANY_IN_USE, _WIDE_NUDGE = 100, 1e-4  # the blur grows with the number of dates in use
-_FIRST_RUN, _DAMPED_RUN, _UNDAMPED_RUN = 40, 15, 8  # steps, before the other kind has its turn
-_DIPS, _REMEMBERED, _SAMPLED = 30, 40, 8  # dates of each kind on the shortlist
-_LEAST_DAMPING = 1e-3  # in units of E
-_MODEL_ERROR = 0.3  # of what a dose saves: a step whose costs are foreseen worse is refused
-_CHEAPEST, _SWAPS = 150, 400  # the dates that an undamped step may add, and its trials
-_MOST_AT_START = 200  # dates in use: a step's work is cubic in them
+# The blur grows with the number of dates in use.
+_MAX_DATES_FOR_A_FINE_NUDGE, _WIDE_NUDGE = 100, 1e-4
+# Steps of one kind, before the other has its turn.
+_FIRST_RUN_STEPS, _DAMPED_RUN_STEPS, _UNDAMPED_RUN_STEPS = 40, 15, 8
+_DIP_DATES, _REMEMBERED_DATES, _SAMPLED_DATES = 30, 40, 8  # of each kind on the shortlist
+_MIN_DAMPING = 1e-3  # in units of E
+# Of what a dose saves: a step whose costs are foreseen worse is refused.
+_MAX_PREDICTION_ERROR = 0.3
+_CHEAPEST_DATES, _MAX_SWAPS = 150, 400  # the dates that an undamped step may add, and its trials
+_MAX_STARTING_DATES = 200  # a step's work is cubic in the dates in use
 
 
 class _Iterate(NamedTuple):
@@ -59,7 +62,7 @@ def _evaluate(chain: Chain, strategy: Array) -> _Iterate:
 
 def _target(point: _Iterate) -> float:
     """Well below the tolerance, so that an epidemic whose costs are all tiny is still solved."""
-    return float(0.1 * TOLERANCE * point.costs[-1])
+    return float(0.1 * MAX_EXPLOITABILITY * point.costs[-1])
 
 
 @compiled
@@ -76,7 +79,7 @@ def _nudged_costs(chain: Chain, strategy: Array, dates: Dates, nudge: float) -> 
 
 def _response(chain: Chain, point: _Iterate, dates: Dates, nudge: float) -> Array:
     """How fast each date's cost (row) changes, as people move to each date (column)."""
-    if np.count_nonzero(point.strategy) > _MANY_IN_USE:
+    if np.count_nonzero(point.strategy) > _MAX_DATES_FOR_A_FINE_NUDGE:
         nudge = _WIDE_NUDGE
     nudged = _nudged_costs(chain, point.strategy, dates, nudge)
     response = (nudged - point.costs[dates, None]) / nudge
@@ -91,16 +94,16 @@ def _shortlist(point: _Iterate, remembered: Dates) -> tuple[Dates, Dates]:
     in_use, never, average = np.flatnonzero(strategy), len(costs) - 1, costs.min() + exploitability
     # A new wave of doses starts where the cost dips. A dip that is dearer than the average by a
     # few times E may be the cheapest once people have moved.
-    promising = dips(costs, average + 5 * exploitability, max(_DIPS, len(in_use)))
+    promising = dips(costs, average + 5 * exploitability, max(_DIP_DATES, len(in_use)))
     # A wave often falls between two steps, and must be free to slide.
     beside = np.union1d(np.maximum(promising - 1, 0), promising + 1)
     # Far from the equilibrium one dip is wide, and a few dates across it let people spread out.
     cheap = np.flatnonzero(costs <= average)
-    sampled = cheap[:: len(cheap) // _SAMPLED + 1]
+    sampled = cheap[:: len(cheap) // _SAMPLED_DATES + 1]
     # If a date were forgotten as soon as people left it, the steps could go in circles.
     current = np.union1d(in_use, promising)
     older = remembered[~np.isin(remembered, current)]
-    remembered = np.append(current, older)[: max(_REMEMBERED, len(current))]
+    remembered = np.append(current, older)[: max(_REMEMBERED_DATES, len(current))]
     return np.unique(np.concatenate([remembered, beside, sampled, [never]])), remembered
 
 
@@ -123,19 +126,26 @@ def _damped_steps(
                 return
             tableau = tableau_of(costs - costs.min(), response + damping * 4**retries * penalty)
             if nearby:
-                solved = exchange(tableau, used, 2 * size, 1 / len(used), point.exploitability, 0.0)
+                solved = by_tabu_search(
+                    tableau, used, 2 * size, 1 / len(used), point.exploitability, 0.0
+                )
             else:
-                solved = trace(tableau, int(costs.argmin()), 10 * size)
-            if solved and 0 < (after := shares_of(tableau)).sum() < np.inf:
+                solved = by_lemke(tableau, int(costs.argmin()), 10 * size)
+            after = shares_of(tableau)
+            if solved and 0 < after.sum() < np.inf:
                 trial = _evaluate(chain, mixture(chain, dates, after))
                 errors = trial.costs[dates] - costs - averaged(response, after)
-                allowed = _MODEL_ERROR * max(point.exploitability, greatest_benefit)
+                allowed = _MAX_PREDICTION_ERROR * max(point.exploitability, greatest_benefit)
                 if np.ptp(errors[(after > 0) | (shares > 0)]) <= allowed:
                     break
         else:
             return
-        yield (point := trial)
-        damping = damping * 4**retries if retries else max(damping / 3, _LEAST_DAMPING)
+        point = trial
+        yield point
+        if retries:
+            damping *= 4**retries
+        else:
+            damping = max(damping / 3, _MIN_DAMPING)
 
 
 def _undamped_steps(chain: Chain, point: _Iterate, budget: Budget) -> Iterator[_Iterate]:
@@ -144,17 +154,23 @@ def _undamped_steps(chain: Chain, point: _Iterate, budget: Budget) -> Iterator[_
     units = 1 / np.count_nonzero(point.strategy), point.exploitability
     while True:
         used = np.flatnonzero(point.strategy)
-        cheapest = np.argsort(point.costs, kind="stable")[: max(3 * len(used) // 2, _CHEAPEST)]
+        cheapest = np.argsort(point.costs, kind="stable")[
+            : max(3 * len(used) // 2, _CHEAPEST_DATES)
+        ]
         listed = np.concatenate([used, used + 1, used - 1, cheapest, [never]])
         dates = np.unique(np.clip(listed, 0, never))
-        if not budget.affords(budget.of_response(len(dates)) + 2 * _SWAPS * len(dates) ** 2):
+        if not budget.affords(budget.of_response(len(dates)) + 2 * _MAX_SWAPS * len(dates) ** 2):
             return
         response = _response(chain, point, dates, _UNDAMPED_NUDGE)
         tableau = tableau_of(point.costs[dates] - point.costs.min(), response)
-        solved = exchange(tableau, np.searchsorted(dates, used), _SWAPS, *units, _target(point) / 2)
-        if not (solved and 0 < (shares := shares_of(tableau)).sum() < np.inf):
+        solved = by_tabu_search(
+            tableau, np.searchsorted(dates, used), _MAX_SWAPS, *units, _target(point) / 2
+        )
+        shares = shares_of(tableau)
+        if not (solved and 0 < shares.sum() < np.inf):
             return
-        yield (point := _evaluate(chain, mixture(chain, dates, shares)))
+        point = _evaluate(chain, mixture(chain, dates, shares))
+        yield point
 
 
 def _best_of(steps: Iterator[_Iterate], count: int, otherwise: _Iterate) -> _Iterate:
@@ -162,31 +178,32 @@ def _best_of(steps: Iterator[_Iterate], count: int, otherwise: _Iterate) -> _Ite
     for point in islice(steps, count):
         if point.exploitability <= _target(point):
             return point
-        best = point if best is None or point.exploitability < best.exploitability else best
+        if best is None or point.exploitability < best.exploitability:
+            best = point
     return best or otherwise
 
 
 def _candidates(chain: Chain, point: _Iterate) -> Iterator[_Iterate]:
     """The best of each run of steps, until the budget is spent."""
     budget = Budget(chain)
-    point = _best_of(_damped_steps(chain, point, budget), _FIRST_RUN, point)
+    point = _best_of(_damped_steps(chain, point, budget), _FIRST_RUN_STEPS, point)
     yield point
     while budget.left > 0:
-        yield _best_of(_undamped_steps(chain, point, budget), _UNDAMPED_RUN, point)
-        point = _best_of(_damped_steps(chain, point, budget, nearby=True), _DAMPED_RUN, point)
+        yield _best_of(_undamped_steps(chain, point, budget), _UNDAMPED_RUN_STEPS, point)
+        point = _best_of(_damped_steps(chain, point, budget, nearby=True), _DAMPED_RUN_STEPS, point)
         yield point
 
 
 def _thinned(strategy: Array) -> Array:
     """Merge neighbouring dates, if too many are in use."""
     used = np.flatnonzero(strategy[:-1])
-    firsts = used[:: len(used) // _MOST_AT_START + 1]
+    firsts = used[:: len(used) // _MAX_STARTING_DATES + 1]
     thinned = np.zeros(len(strategy))
     thinned[firsts], thinned[-1] = np.add.reduceat(strategy[:-1], firsts), strategy[-1]
     return thinned
 
 
-def search(chain: Chain, start: Array) -> Array:
+def by_newton(chain: Chain, start: Array) -> Array:
     """Return the least exploitable strategy found from `start`. The caller certifies it."""
     best = _evaluate(chain, start)
     if best.exploitability > _target(best):
@@ -194,9 +211,11 @@ def search(chain: Chain, start: Array) -> Array:
         # Its infinities and NaNs pass no test, so that step is refused.
         with np.errstate(all="ignore"):
             for candidate in _candidates(chain, _evaluate(chain, _thinned(start))):
-                best = candidate if candidate.exploitability < best.exploitability else best
-                if best.exploitability <= TOLERANCE:
+                if candidate.exploitability < best.exploitability:
+                    best = candidate
+                if best.exploitability <= MAX_EXPLOITABILITY:
                     break
     return without_noise(
-        best.strategy, lambda cleaned: _evaluate(chain, cleaned).exploitability <= TOLERANCE
+        best.strategy,
+        lambda cleaned: _evaluate(chain, cleaned).exploitability <= MAX_EXPLOITABILITY,
     )

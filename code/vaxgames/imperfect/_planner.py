@@ -23,7 +23,7 @@ from vaxgames.imperfect._strategies import best_gain, dips, mixture, moved, neve
 
 # Of the average cost. Near a minimum the cost is flat,
 # so its own error is far smaller than this slope.
-TOLERANCE = 1e-4
+MAX_RESIDUAL = 1e-4
 _NEW_DATES = 8  # added in each round of a descent
 _FIRST_ROUNDS, _LAST_ROUNDS = 6, 100  # of the descent from each start, and from the best
 _CAMPAIGN_SIZES = (0.1, 0.25, 0.45, 0.65, 0.85, 1.0)
@@ -41,7 +41,7 @@ def social_costs(chain: Chain, strategy: Array, dates: Dates) -> tuple[float, Ar
     return average, date_costs(chain, hazard, social_prices(chain, strategy, hazard), dates)
 
 
-def _share_out(chain: Chain, strategy: Array, dates: Dates, budget: Budget) -> Array:
+def _share_out_by_slsqp(chain: Chain, strategy: Array, dates: Dates, budget: Budget) -> Array:
     """Minimise the average cost over `dates` alone.
 
     It can span many powers of ten, hence the logarithm.
@@ -49,9 +49,8 @@ def _share_out(chain: Chain, strategy: Array, dates: Dates, budget: Budget) -> A
 
     def objective(weights: Array) -> tuple[float, Array]:
         # Under slopes of 1e100, SLSQP can lose its constraint.
-        if not (
-            weights.max() > 0 and budget.affords(budget.of_costs(len(dates)) + len(dates) ** 3)
-        ):
+        work = budget.of_costs(len(dates)) + len(dates) ** 3
+        if not (weights.max() > 0 and budget.affords(work)):
             return np.inf, np.zeros(len(dates))
         trial = mixture(chain, dates, np.maximum(weights, 0))
         average, slopes = social_costs(chain, trial, dates)
@@ -75,7 +74,7 @@ def _share_out(chain: Chain, strategy: Array, dates: Dates, budget: Budget) -> A
     return mixture(chain, dates[used], weights[used]) if used.any() else strategy
 
 
-def _slide(chain: Chain, strategy: Array, date: int) -> Array:
+def _line_search(chain: Chain, strategy: Array, date: int) -> Array:
     """Move the best share of people to `date`.
 
     Near eradication it can be a billionth, which SLSQP cannot resolve.
@@ -96,15 +95,14 @@ def _descend(
     everywhere = np.arange(len(strategy))
     average, slopes = social_costs(chain, strategy, everywhere)
     for _ in range(rounds):
-        if best_gain(strategy, slopes) <= tolerance * average or not budget.affords(
-            budget.of_costs()
-        ):
+        settled = best_gain(strategy, slopes) <= tolerance * average
+        if settled or not budget.affords(budget.of_costs()):
             break
         added = dips(slopes, float(strategy @ slopes), _NEW_DATES)
         dates = np.union1d(np.flatnonzero(strategy), [*added, everywhere[-1]])
-        trial = _share_out(chain, strategy, dates, budget)
+        trial = _share_out_by_slsqp(chain, strategy, dates, budget)
         if not _average_cost(chain, trial) < average * (1 - 1e-12):
-            trial = _slide(chain, strategy, int(slopes.argmin()))
+            trial = _line_search(chain, strategy, int(slopes.argmin()))
         trial_average, trial_slopes = social_costs(chain, trial, everywhere)
         if not trial_average < average * (1 - 1e-14):
             break
@@ -142,7 +140,7 @@ def residual(chain: Chain, strategy: Array) -> float:
     """
     average, slopes = social_costs(chain, strategy, np.arange(len(strategy)))
     falls, share = strategy @ slopes - slopes, 1e-7
-    steep = falls > TOLERANCE * average
+    steep = falls > MAX_RESIDUAL * average
     dates = np.argsort(slopes)[: steep.sum() : steep.sum() // 1000 + 1]
     tried = [
         (average - _average_cost(chain, moved(strategy, date, share))) / share for date in dates
@@ -165,7 +163,8 @@ def _rescheduled(chain: Chain, strategy: Array) -> Array:
                 trial = strategy.copy()
                 trial[date] = 0
                 trial[target] += strategy[date]
-                if (cost := _average_cost(chain, trial)) < average * (1 - 1e-12):
+                cost = _average_cost(chain, trial)
+                if cost < average * (1 - 1e-12):
                     best, average = trial, cost
         if best is strategy:
             break
@@ -173,7 +172,7 @@ def _rescheduled(chain: Chain, strategy: Array) -> Array:
     return strategy
 
 
-def search(chain: Chain, equilibrium: Array) -> Array:
+def by_multistart_descent(chain: Chain, equilibrium: Array) -> Array:
     """Descend a little from each of several starts, and then all the way from the best."""
     starts = [
         never(chain),
@@ -182,12 +181,12 @@ def search(chain: Chain, equilibrium: Array) -> Array:
     ]
     exploring, finishing = Budget(chain), Budget(chain)
     descents = [
-        _descend(chain, start, 10 * TOLERANCE, _FIRST_ROUNDS, exploring) for start in starts
+        _descend(chain, start, 10 * MAX_RESIDUAL, _FIRST_ROUNDS, exploring) for start in starts
     ]
     _, best = min(descents, key=lambda descent: descent[0])
     for _ in range(2):
         best = _rescheduled(chain, best)
-        average, best = _descend(chain, best, 1e-3 * TOLERANCE, _LAST_ROUNDS, finishing)
+        average, best = _descend(chain, best, 1e-3 * MAX_RESIDUAL, _LAST_ROUNDS, finishing)
     return without_noise(
         best, lambda cleaned: _average_cost(chain, cleaned) <= average * (1 + 1e-12)
     )

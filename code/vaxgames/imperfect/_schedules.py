@@ -25,7 +25,7 @@ _REPLACED_BY = {
 }
 # In steps. It keeps a date that lies on the grid,
 # such as 5/365 with 1095 steps, from being rounded off it.
-_ON_GRID = 1e-9
+_GRID_TOLERANCE = 1e-9
 
 
 def check_schedules(game: ImperfectParameters) -> dict[str, Schedule]:
@@ -59,7 +59,8 @@ def check_schedules(game: ImperfectParameters) -> dict[str, Schedule]:
             f"given, not {game.steps}"
         )
     for name, length in (("transmission", game.steps + 1), ("recovery", game.infectious_steps)):
-        if isinstance(values := whole.get(name), tuple) and len(values) != length:
+        values = whole.get(name)
+        if isinstance(values, tuple) and len(values) != length:
             raise ParameterError(f"{name} must have {length} values, not {len(values)}")
     return whole
 
@@ -68,11 +69,9 @@ def _checked(name: str, schedule: object) -> Schedule:
     """Return a function as it is, and a list as a tuple of floats in range."""
     if callable(schedule):
         return schedule
-    values = (
-        schedule.tolist()
-        if isinstance(schedule, np.ndarray) and schedule.size <= MAX_STEPS + 1
-        else schedule
-    )
+    values = schedule
+    if isinstance(schedule, np.ndarray) and schedule.size <= MAX_STEPS + 1:
+        values = schedule.tolist()
     if not isinstance(values, list | tuple) or not 0 < len(values) <= MAX_STEPS + 1:
         raise ParameterError(
             f"{name} must be a list of 1 to {MAX_STEPS + 1} numbers or a function, "
@@ -95,25 +94,23 @@ def _sampled(name: str, schedule: Schedule, count: int, dt: float) -> Array:
 def _transmission(game: ImperfectParameters, dt: float) -> Array:
     if game.transmission is not None:
         return _sampled("transmission", game.transmission, game.steps + 1, dt)
-    in_season = np.arange(1, game.steps + 2) <= game.season_end / dt + _ON_GRID
+    in_season = np.arange(1, game.steps + 2) <= game.season_end / dt + _GRID_TOLERANCE
     return np.where(in_season, game.r0 * game.gamma, game.r0_off_season * game.gamma)
 
 
 def _recovery(game: ImperfectParameters, dt: float) -> Array:
     classes = min(game.infectious_steps, game.steps + 1)
-    return (
-        np.full(classes, game.gamma)
-        if game.recovery is None
-        else _sampled("recovery", game.recovery, classes, dt)
-    )
+    if game.recovery is None:
+        return np.full(classes, game.gamma)
+    return _sampled("recovery", game.recovery, classes, dt)
 
 
 def _protection(game: ImperfectParameters, dt: float) -> Array:
     if game.protection is not None:
         return _sampled("protection", game.protection, game.steps, dt)
     age = np.arange(game.steps)
-    covered = (age >= game.protection_start / dt - _ON_GRID) & (
-        age <= game.protection_end / dt + _ON_GRID
+    covered = (age >= game.protection_start / dt - _GRID_TOLERANCE) & (
+        age <= game.protection_end / dt + _GRID_TOLERANCE
     )
     return np.where(covered, game.leak, 1.0)
 
@@ -122,7 +119,7 @@ def chain_of(game: ImperfectParameters) -> Chain:
     """Discretise a game. Refuse a step so coarse that a probability could pass 1 (eq. 2.10)."""
     dt = game.horizon / game.steps
     beta, gamma, alpha = _transmission(game, dt), _recovery(game, dt), _protection(game, dt)
-    needed = game.horizon * float(max(beta.max(), gamma.max())) - _ON_GRID
+    needed = game.horizon * float(max(beta.max(), gamma.max())) - _GRID_TOLERANCE
     if needed > MAX_STEPS:
         raise ParameterError(
             f"steps must be at least {needed:.7g} to keep every probability in [0, 1], "

@@ -37,7 +37,8 @@ def without_noise(strategy: Array, as_good: Callable[[Array], bool]) -> Array:
         kept = np.where(strategy < floor, 0, strategy)
         if np.array_equal(kept, strategy):
             break
-        if as_good(cleaned := kept / kept.sum()):
+        cleaned = kept / kept.sum()
+        if as_good(cleaned):
             return cleaned
     return strategy
 

@@ -30,10 +30,10 @@ _KINDS, _CASES = (0, 7), 14
 _COLUMN_OF = (SUSCEPTIBLE, SUSCEPTIBLE, INFECTED, INFECTED, RECOVERED, RECOVERED, PROTECTED)
 # A prevalence that has not turned after so many lifetimes under the mandate never will.
 # It fades that slowly where the vaccine is only just good enough.
-_LIFETIMES = 10.0
+_MAX_LIFETIMES = 10.0
 # A prevalence that would move by less than this share in a lifetime is at rest:
 # its peaks are rounding noise.
-_STILL = 1e-8
+_REST_TOLERANCE = 1e-8
 
 
 @compiled
@@ -81,9 +81,9 @@ def run_forwards(
             piece += 1
         for kind in range(2):
             for k in range(TERMS):
-                uptake[kind, k] = (
-                    uptake_series[piece, kind, k] if voluntary else (1.0 if k == 0 else 0.0)
-                )
+                uptake[kind, k] = uptake_series[piece, kind, k] if voluntary else 0.0
+            if not voluntary:
+                uptake[kind, 0] = 1.0
         if voluntary:
             shift(uptake, day - uptake_breaks[piece])
         _expand(model, series, uptake, force, unit)
@@ -92,8 +92,10 @@ def run_forwards(
             # Under the mandate the swings only shrink, so its first peak is its highest.
             peaked, rising = peaked or (rising and force[1] <= 0), force[1] > 0
             growth = growth_ceiling(model, series[S_OLD, 0] + series[_KINDS[1] + S_OLD, 0], 1.0)
-            at_rest = abs(force[1]) + abs(force[2]) / model.mu < _STILL * model.mu * force[0]
-            too_late = (day - model.mandate_day) * model.mu > _LIFETIMES
+            at_rest = (
+                abs(force[1]) + abs(force[2]) / model.mu < _REST_TOLERANCE * model.mu * force[0]
+            )
+            too_late = (day - model.mandate_day) * model.mu > _MAX_LIFETIMES
             if not shown and day >= least_horizon and (peaked or growth < 0 or at_rest or too_late):
                 shown = n
             # The values will start back from `final_loss`, which is too high in a deep trough.

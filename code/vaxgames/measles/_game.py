@@ -15,7 +15,7 @@ from vaxgames.measles._parameters import MeaslesParameters
 from vaxgames.measles._picard import Iteration, iterate
 from vaxgames.measles._series import TERMS, Piecewise
 from vaxgames.measles._shooting import equilibrium_uptake
-from vaxgames.measles._steady import TOLERANCE, SteadyState, calibrated_cost, steady_state
+from vaxgames.measles._steady import MAX_RESIDUAL, SteadyState, calibrated_cost, steady_state
 from vaxgames.measles._transition import Transition, Uptake, follow_uptake
 
 # Of the eager, and of the reluctant.
@@ -138,9 +138,9 @@ class Game(MeaslesParameters):
         model, ends = self._model, self._ends()
         uptake = equilibrium_uptake(model, *ends, step_scale)
         transition = follow_uptake(model, self.population, *ends, uptake, step_scale)
-        if not transition.residual <= TOLERANCE:
+        if not transition.residual <= MAX_RESIDUAL:
             raise NotCertified(
-                f"the equilibrium has residual {transition.residual:.1e}, above {TOLERANCE:g}: "
+                f"the equilibrium has residual {transition.residual:.1e}, above {MAX_RESIDUAL:g}: "
                 "choices turn on differences near rounding; lower the sharpness"
             )
         return replace(transition, kind="nash")

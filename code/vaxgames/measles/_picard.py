@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 # Prevalence would otherwise end among the subnormal numbers,
 # on which a processor is several times slower.
-_EXTINCT = 1e-250
+_MIN_PREVALENCE = 1e-250
 # Steps times iterations: four times what the paper's settings allow, and a few minutes' work.
 _MAX_TOTAL_STEPS = 10**10
 
@@ -116,7 +116,9 @@ def iterate(
             f"steps must be above {model.mandate_day / step:g}, to pass the mandate, not {steps}"
         )
     # At best, the error shrinks by the relaxation in each iteration.
-    likely = min(max_iterations, -math.log(tolerance) / relaxation if tolerance else math.inf)
+    likely: float = max_iterations
+    if tolerance:
+        likely = min(likely, -math.log(tolerance) / relaxation)
     if steps * likely > _MAX_TOTAL_STEPS:
         raise ParameterError(
             f"steps times iterations must be at most {_MAX_TOTAL_STEPS:.0e}, "
@@ -185,7 +187,7 @@ def _relax(
         ) * stay_old
         young_eager = (young_eager + dt * model.shares[0] * model.births) * stay_young
         young_reluctant = (young_reluctant + dt * model.shares[1] * model.births) * stay_young
-        if infected[n] < _EXTINCT and infected[n] >= 0:
+        if infected[n] < _MIN_PREVALENCE and infected[n] >= 0:
             infected[n + 1] = 0.0
         else:
             susceptible = old_eager + old_reluctant + young_eager + young_reluctant

@@ -33,9 +33,9 @@ _FORCE, _TURNOVER, _SPREAD = range(3)
 
 # Beyond this argument a sigmoid is constant to rounding.
 # A step that starts there must stay beyond the second.
-_SATURATED, _STILL_FLAT = 36.0, 28.0
+_SATURATED_LEAD, _MIN_FLAT_LEAD = 36.0, 28.0
 # A root finder needs only the first digits of a mismatch, so a wide shot ends early.
-_MISMATCH_DIGITS = 1e-2
+_MISMATCH_TOLERANCE = 1e-2
 
 
 @compiled
@@ -76,7 +76,7 @@ def shoot(
         else:
             ceiling, weight = loss_ceiling(model, force, growth), math.exp(log_weight)
             mismatch = weight * (loss - min(final_loss, ceiling))
-            if weight * ceiling <= max(tolerance, _MISMATCH_DIGITS * abs(mismatch)):
+            if weight * ceiling <= max(tolerance, _MISMATCH_TOLERANCE * abs(mismatch)):
                 return mismatch, voluntary_steps, steps
 
         step = step_scale * accurate_step(series, sizes, 1 / (model.discount + model.mu))
@@ -148,7 +148,7 @@ def _expand(model: Model, series: Array, scratch: Array, voluntary: bool) -> Non
         # An uptake u obeys u' = u (1 - u) lead'.
         # The last term stays 0, as the states never felt it.
         for kind in range(2):
-            if voluntary and abs(leads[kind]) < _SATURATED and k < ORDER - 1:
+            if voluntary and abs(leads[kind]) < _SATURATED_LEAD and k < ORDER - 1:
                 row, spread = EAGER + kind, _SPREAD + kind
                 square = rise = 0.0
                 for j in range(1, k):
@@ -173,11 +173,11 @@ def _stay_flat(model: Model, series: Array, step: float) -> float:
     """Shorten a step that could jump a change of mind: a saturated sigmoid gives no warning."""
     for kind in range(2):
         lead = abs(_lead(model, series, kind))
-        while lead >= _SATURATED:
+        while lead >= _SATURATED_LEAD:
             reach = 0.0
             for k in range(ORDER, 0, -1):
                 reach = (reach + abs(series[LOSS, k])) * step
-            if not model.sharpness * model.efficacy * reach > lead - _STILL_FLAT:
+            if not model.sharpness * model.efficacy * reach > lead - _MIN_FLAT_LEAD:
                 break
             step /= 2
     return step

@@ -15,11 +15,11 @@ from vaxgames._core.compiled import Array, compiled, subroutine
 ORDER = 12
 TERMS = ORDER + 1
 # The size of the last terms kept, as a share of the size of their row.
-_PRECISION = 1e-14
+_TRUNCATION_TOLERANCE = 1e-14
 # The samples of each step among which a largest value is sought.
-_SAMPLES = 4
+_SAMPLES_PER_STEP = 4
 # The most steps in one run. Recorded, they take 200 MB.
-MOST_STEPS = 200_000
+MAX_RUN_STEPS = 200_000
 TOO_MANY_STEPS = (
     "the rates are too far apart in size: the epidemic takes too many steps to follow to its end"
 )
@@ -48,7 +48,7 @@ class Piecewise(NamedTuple):
 
     def samples(self) -> Array:
         """Days spread evenly within every piece, from the first break to the last."""
-        fractions = np.arange(_SAMPLES) / _SAMPLES
+        fractions = np.arange(_SAMPLES_PER_STEP) / _SAMPLES_PER_STEP
         days = self.breaks[:-1, None] + np.diff(self.breaks)[:, None] * fractions
         return np.append(days, self.breaks[-1])
 
@@ -100,6 +100,6 @@ def accurate_step(series: Array, sizes: Array, longest: float) -> float:
     """The step that keeps each row's last two terms small beside its size; at rest, `longest`."""
     last, before = 0.0, 0.0
     for row in range(len(sizes)):
-        last = max(last, abs(series[row, ORDER]) / (_PRECISION * sizes[row]))
-        before = max(before, abs(series[row, ORDER - 1]) / (_PRECISION * sizes[row]))
+        last = max(last, abs(series[row, ORDER]) / (_TRUNCATION_TOLERANCE * sizes[row]))
+        before = max(before, abs(series[row, ORDER - 1]) / (_TRUNCATION_TOLERANCE * sizes[row]))
     return 1 / max(last ** (1 / ORDER), before ** (1 / (ORDER - 1)), 1 / longest)

@@ -21,17 +21,17 @@ from vaxgames._core.compiled import Array
 from vaxgames.errors import NotCertified
 from vaxgames.measles._model import Model
 from vaxgames.measles._reduced import EAGER, LOSS, ROWS, STATES, shoot
-from vaxgames.measles._series import MOST_STEPS, TERMS, TOO_MANY_STEPS, Piecewise
+from vaxgames.measles._series import MAX_RUN_STEPS, TERMS, TOO_MANY_STEPS, Piecewise
 from vaxgames.measles._steady import I_OLD, I_YOUNG, S_OLD, S_YOUNG, SteadyState
 
 # The steps of all shots together: some ten seconds' work.
 _MAX_STEPS = 10_000_000
 _STEPS_TO_START = 100  # what it costs to start a shot
-_GIVING_UP = (
+_BUDGET_SPENT = (
     f"no equilibrium within {_MAX_STEPS:,} steps: shorten the notice, or lower the sharpness"
 )
 # Two paths may be blended while their sigmoids' arguments are this close: the error is its square.
-_CLOSE = 1e-4
+_MAX_BLENDING_GAP = 1e-4
 # The first two guesses of W(0), as multiples of its steady value, to which long notice keeps it.
 _FIRST_GUESSES = (0.99, 1.01)
 _NO_BREAKS, _NO_RECORD = np.empty(0), np.empty((0, ROWS, TERMS))
@@ -52,7 +52,13 @@ class _Shooter:
     budget: Budget
 
     def _run(self, state: Array, day: float, breaks: Array, record: Array) -> tuple[float, int]:
-        settings = (self.typical_loss, self.final_loss, self.tolerance, self.step_scale, MOST_STEPS)
+        settings = (
+            self.typical_loss,
+            self.final_loss,
+            self.tolerance,
+            self.step_scale,
+            MAX_RUN_STEPS,
+        )
         mismatch, voluntary_steps, steps = shoot(self.model, state, day, *settings, breaks, record)
         self.budget.spend(steps + _STEPS_TO_START)
         return mismatch, voluntary_steps
@@ -62,7 +68,9 @@ class _Shooter:
         mismatch, voluntary_steps = self._run(state, day, _NO_BREAKS, _NO_RECORD)
         if not math.isfinite(mismatch):
             raise NotCertified(TOO_MANY_STEPS)
-        return (0.0 if abs(mismatch) <= self.tolerance else mismatch), voluntary_steps
+        if abs(mismatch) <= self.tolerance:
+            mismatch = 0.0
+        return mismatch, voluntary_steps
 
     def path(self, state: Array, day: float, steps: int) -> Piecewise:
         path = Piecewise(np.full(steps + 1, day), np.empty((steps, ROWS, TERMS)))
@@ -104,7 +112,7 @@ def equilibrium_uptake(
     """The uptake of both types from day 0 to the mandate."""
     if model.mandate_day == 0:
         return Piecewise(np.zeros(1), np.empty((0, 2, TERMS)))
-    tolerance, budget = loss_tolerance(model, voluntary), Budget(_MAX_STEPS, _GIVING_UP)
+    tolerance, budget = loss_tolerance(model, voluntary), Budget(_MAX_STEPS, _BUDGET_SPENT)
     shooter = _Shooter(model, voluntary.old_loss, mandatory.old_loss, tolerance, step_scale, budget)
     totals = voluntary._compartments.sum(axis=0)
     infected = totals[I_YOUNG] + totals[I_OLD]
@@ -127,7 +135,9 @@ def _while_close(model: Model, below: Piecewise, above: Piecewise) -> Array:
     breaks = np.union1d(below.breaks, above.breaks)
     breaks = breaks[breaks <= min(below.breaks[-1], above.breaks[-1])]
     if len(breaks) > 1:
-        close = model.sharpness * np.abs(above(breaks) - below(breaks))[:, LOSS] <= _CLOSE
+        close = (
+            model.sharpness * np.abs(above(breaks) - below(breaks))[:, LOSS] <= _MAX_BLENDING_GAP
+        )
         breaks = breaks[np.logical_and.accumulate(close)]
     if len(breaks) < 2:
         raise NotCertified(

@@ -20,7 +20,7 @@ from vaxgames._core.report import Result
 from vaxgames.errors import NotCertified, ParameterError
 from vaxgames.measles._model import YEAR, Model, choose
 
-TOLERANCE = 1e-6
+MAX_RESIDUAL = 1e-6
 
 # The compartments of Equations (1) to (7), in order.
 S_YOUNG, S_OLD, I_YOUNG, I_OLD, R_YOUNG, R_OLD, VACCINATED = range(7)
@@ -82,9 +82,9 @@ def steady_state(model: Model, population: float, *, mandatory: bool) -> SteadyS
     compartments = np.diag(model.shares) @ [_compartments(model, force, x) for x in uptake]
     infected = float(compartments[:, I_YOUNG : I_OLD + 1].sum())
     residual = abs(model.beta * infected / force - 1) if force else 0.0
-    if not residual <= TOLERANCE:
+    if not residual <= MAX_RESIDUAL:
         raise NotCertified(
-            f"the steady state has residual {residual:.1e}, above {TOLERANCE:g}; "
+            f"the steady state has residual {residual:.1e}, above {MAX_RESIDUAL:g}; "
             "lower the sharpness"
         )
     on_coming_of_age = uptake * model.costs + (1 - model.efficacy * uptake) * old_loss

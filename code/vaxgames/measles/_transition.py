@@ -26,7 +26,7 @@ from vaxgames._core.times import checked_times
 from vaxgames.errors import NotCertified
 from vaxgames.measles._full import COLUMNS, INFECTED, UPTAKE, multiply, run_backwards, run_forwards
 from vaxgames.measles._model import AXES, YEAR, Model, choose
-from vaxgames.measles._series import MOST_STEPS, TERMS, TOO_MANY_STEPS, Piecewise
+from vaxgames.measles._series import MAX_RUN_STEPS, TERMS, TOO_MANY_STEPS, Piecewise
 from vaxgames.measles._shooting import loss_tolerance
 from vaxgames.measles._steady import SteadyState
 
@@ -38,7 +38,7 @@ _GAINS = ("old_gain", "eager_gain", "reluctant_gain")
 # In a record, the rows of the gains follow those of the forward run.
 _OLD_GAIN, _ROWS = len(COLUMNS), len(COLUMNS) + len(_GAINS)
 # A peak that tops the start by less than this share is rounding noise.
-_NO_RISE = 1e-9
+_MIN_PEAK_RISE = 1e-9
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -170,11 +170,9 @@ def follow_uptake(
     residual = _residual(model, breaks, record)
     gains *= -1
     gains[:, :, 0] += [voluntary.old_loss, voluntary.eager_loss, voluntary.reluctant_loss]
-    total_gain = (
-        population * _gain_a_head(model, voluntary, mandatory, breaks, gains)
-        if model.discount
-        else math.inf
-    )
+    total_gain = math.inf
+    if model.discount:
+        total_gain = population * _gain_a_head(model, voluntary, mandatory, breaks, gains)
 
     # A view would keep all the steps beyond the horizon in memory.
     series = record[:shown].copy()
@@ -205,7 +203,7 @@ def _populations(
     least_horizon = model.mandate_day + _YEARS_AFTER_MANDATE * YEAR
     settings = (least_horizon, final.old_loss, loss_tolerance(model, start), step_scale)
     # Nearly every run fits the first buffer. The second is 200 MB, which Windows sets aside whole.
-    for room in (min(round(2**11 / step_scale), MOST_STEPS), MOST_STEPS):
+    for room in (min(round(2**11 / step_scale), MAX_RUN_STEPS), MAX_RUN_STEPS):
         breaks, record = np.empty(room + 1), np.empty((room, _ROWS, TERMS))
         shown, steps = run_forwards(
             model, start._compartments.ravel(), *uptake, *settings, breaks, record
@@ -256,12 +254,14 @@ def _peak(prevalence: Piecewise) -> tuple[float, float]:
     days = prevalence.samples()
     values = prevalence(days)[:, 0]
     best = int(values.argmax())
-    if values[best] <= values[0] * (1 + _NO_RISE):
+    if values[best] <= values[0] * (1 + _MIN_PEAK_RISE):
         return 0.0, float(values[0])
 
     def slope(day: float) -> float:
         return float(prevalence.about(np.array([day]))[0, 0, 1])
 
     left, right = days[best - 1], days[min(best + 1, len(days) - 1)]
-    day = float(brentq(slope, left, right) if slope(left) > 0 > slope(right) else days[best])
+    day = float(days[best])
+    if slope(left) > 0 > slope(right):
+        day = float(brentq(slope, left, right))
     return day, float(prevalence(np.array([day]))[0, 0])

@@ -208,13 +208,13 @@ class Game(SeasonalParameters):
             raise ParameterError(
                 "risk_ratio must be given, as a number in (0, inf), to compute a Nash strategy"
             )
-        return replace(self._equilibrium(method), kind="nash")
+        return replace(self._equilibrium(method, self.risk_ratio), kind="nash")
 
-    def _equilibrium(self, method: str) -> Outcome:
+    def _equilibrium(self, method: str, risk_ratio: float) -> Outcome:
         if _use_formula(method, self.conditions().theorem3, "condition (6) or (7)"):
             model, rate, start = self._model, NashRate(self._model), np.array([self._model.start])
             state = np.concatenate(
-                [rate.susceptible(start), np.log(self.risk_ratio / model.profile(start))]
+                [rate.susceptible(start), np.log(risk_ratio / model.profile(start))]
             )
             try:
                 return _nash.certified(
@@ -287,15 +287,12 @@ class Game(SeasonalParameters):
                 "a population that follows it would not stay on it."
             )
         axes = preventive._axes
+        outcomes: dict[str, Outcome] = {"preventive": preventive, "threshold": threshold}
         if nash is None:  # The planners' orbits are free of disease.
             del axes["infected"]
-        return Report(
-            quantities=quantities,
-            outcomes={"preventive": preventive, "threshold": threshold}
-            | ({"nash": nash} if nash else {}),
-            axes=axes,
-            notes=tuple(notes),
-        )
+        else:
+            outcomes["nash"] = nash
+        return Report(quantities=quantities, outcomes=outcomes, axes=axes, notes=tuple(notes))
 
     def _risks(self, nash: Outcome | None, preventive: Optimum) -> dict[str, Quantity]:
         risks: dict[str, float | None] = dict.fromkeys(("nash", "preventive", "none"))

@@ -27,13 +27,20 @@ from vaxgames.errors import NotCertified
 from vaxgames.seasonal._disease_free import DiseaseFree
 from vaxgames.seasonal._kernels import LOG_I, S
 from vaxgames.seasonal._mesh import even_schedule
-from vaxgames.seasonal._shooting import INSTANT, MASS, SLACK, Shooting, barrier_pairing, size_of
+from vaxgames.seasonal._shooting import (
+    MASS,
+    PULSE_CELL_WIDTH,
+    SLACK,
+    Shooting,
+    barrier_pairing,
+    size_of,
+)
 
 # Next to nothing, for the infected and for bound (3)'s multiplier at the path's start.
-_TRACE = 0.01
+_STARTING_TRACE = 0.01
 _FIRST_STEP, _SHORTEST_STEP = 0.5, 1e-7
 # After an easy correction the step doubles; after one that takes too many Newton steps it shrinks.
-_EASY_ROUNDS, _MOST_ROUNDS = 4, 10
+_MAX_EASY_ROUNDS, _MAX_ROUNDS = 4, 10
 
 
 class _Point(NamedTuple):
@@ -74,7 +81,7 @@ def path(system: Shooting) -> Iterator[tuple[Array, float]]:
         yield point.state, math.exp(point.log_barrier - start.log_barrier)
         if length == 0:
             length = _FIRST_STEP
-        elif rounds <= _EASY_ROUNDS:
+        elif rounds <= _MAX_EASY_ROUNDS:
             length *= 2
 
 
@@ -87,10 +94,10 @@ def _edge_of_extinction(system: Shooting) -> _Point:
     # 1. Without the disease a dose is all loss, so the slack is 1. Bound (3)'s multiplier, which
     # must be positive too, adds to that: most where little of the season is left to spread it over.
     # Where a game has several equilibria, the multiplier's size can decide which one is reached.
-    multiplier = _TRACE * min(rates.removal / mesh.model.peak, 1)
+    multiplier = _STARTING_TRACE * min(rates.removal / mesh.model.peak, 1)
     slack = 1 + multiplier * np.exp(-rates.mu * (1 - mesh.nodes[1:])) / system.rest_after
     # 2. Take the cells' widths as their weights. The mass is then in proportion to the barrier.
-    mass_per_barrier = np.maximum(mesh.widths, INSTANT) / slack
+    mass_per_barrier = np.maximum(mesh.widths, PULSE_CELL_WIDTH) / slack
 
     def orbit(barrier: float) -> DiseaseFree:
         return DiseaseFree(even_schedule(mesh, system.imposed + barrier * mass_per_barrier))
@@ -106,7 +113,7 @@ def _edge_of_extinction(system: Shooting) -> _Point:
     # far below the rate of vaccination: it then sways neither the choice nor the susceptibles.
     s, log_i = edge.susceptible[:, 0], edge.log_growth[:-1]
     log_force = log_i + np.log(mesh.beta[:, 0])
-    log_i = log_i - log_force.max() + math.log(_TRACE * min(rates.risk_ratio, barrier))
+    log_i = log_i - log_force.max() + math.log(_STARTING_TRACE * min(rates.risk_ratio, barrier))
 
     # 5. The last column holds what is unused of bound (3), doubled here, and its multiplier.
     after_the_season = [s[0], log_i[0], 2 * mesh.model.most_mass - mass.sum(), multiplier]
@@ -133,7 +140,7 @@ def _corrected(
     metric[MASS, :-1] = 1 / (state[MASS, :-1] * state[MASS, :-1].sum())
     metric[MASS, -1] = 1 / state[MASS, -1] ** 2
     normal = metric * tangent.state
-    for rounds in range(1, _MOST_ROUNDS + 1):
+    for rounds in range(1, _MAX_ROUNDS + 1):
         # Each product, and the relaxation of bound (3), falls from the start as the barrier does.
         share = np.exp(log_barrier - start.log_barrier)
         product = share * start.state[MASS] * start.state[SLACK]

@@ -11,8 +11,8 @@ from vaxgames.seasonal._mesh import Rates
 # of S and of I.
 S, LOG_I, HAZARD, S_TIME, I_TIME = range(5)
 # A mass above this leaves nobody susceptible, to rounding.
-EMPTYING = 50.0
-MASS_OF_A_STEP = 0.4
+EMPTYING_MASS = 50.0
+MAX_STEP_MASS = 0.4
 
 
 @compiled
@@ -93,16 +93,20 @@ def step(
     for row in range(7):
         for column in range(4):
             out[row, column] = 0.0
-    if mass > EMPTYING:
-        mass, first_half = EMPTYING, EMPTYING / 2
+    if mass > EMPTYING_MASS:
+        mass, first_half = EMPTYING_MASS, EMPTYING_MASS / 2
     # A trial step may overflow. Without compilation, math.exp would then raise.
     middle_boost, end_boost = np.exp(first_half), np.exp(mass)
     survival = np.exp(-rates.mu * width / 2)
     for stage in range(4):
         place = (stage + 1) // 2
         ahead, weight = width * place / 2, width / (3 if place == 1 else 6)
-        boost = 1.0 if place == 0 else middle_boost if place == 1 else end_boost
-        alive = 1.0 if place == 0 else survival if place == 1 else survival * survival
+        if place == 0:
+            boost, alive = 1.0, 1.0
+        elif place == 1:
+            boost, alive = middle_boost, survival
+        else:
+            boost, alive = end_boost, survival * survival
         z, i = s + ahead * out[5, 0], np.exp(log_i + ahead * out[6, 0])
         b, inflow = beta[place], boost * (rates.renewal - rates.alpha * i)
         outflow = rates.renewal + b * i
@@ -158,7 +162,7 @@ def cells_apart(
     results, out, part_beta = np.zeros((3, 4, len(widths))), np.empty((7, 4)), np.empty(3)
     for k in range(len(widths)):
         # The rule is accurate only while S falls by little, so a full cell is crossed in parts.
-        parts = int(min(mass[k], EMPTYING) / MASS_OF_A_STEP) + 1 if mass[k] > 0 else 1
+        parts = int(min(mass[k], EMPTYING_MASS) / MAX_STEP_MASS) + 1 if mass[k] > 0 else 1
         width, part, so_far = widths[k] / parts, mass[k] / parts, results[:, :, k]
         so_far[S, 0], so_far[LOG_I, 0], so_far[S, 1], so_far[LOG_I, 2] = s[k], log_i[k], 1, 1
         rise, bend = beta[k, 2] - beta[k, 0], 2 * (beta[k, 0] - 2 * beta[k, 1] + beta[k, 2])
@@ -174,7 +178,8 @@ def cells_apart(
                 ds, dlog_i, dmass = so_far[S, by], so_far[LOG_I, by], (by == 3) / parts
                 for row in range(3):
                     chained = out[row, 1] * ds + out[row, 2] * dlog_i + out[row, 3] * dmass
-                    so_far[row, by] = (
-                        so_far[row, by] + alive * chained if row == HAZARD else chained
-                    )
+                    if row == HAZARD:
+                        so_far[row, by] += alive * chained
+                    else:
+                        so_far[row, by] = chained
     return results

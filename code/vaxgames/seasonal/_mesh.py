@@ -16,8 +16,8 @@ from vaxgames.seasonal._profiles import Profile, least
 
 # Instants closer than this are one instant;
 # the two sides of a jump are read further away than this.
-SAME_INSTANT = 2e-13
-ASIDE = 1e-12
+INSTANT_TOLERANCE = 2e-13
+JUMP_OFFSET = 1e-12
 
 
 class Rates(NamedTuple):
@@ -44,7 +44,7 @@ class Model:
 
     def phases(self, times: ArrayLike) -> Array:
         phases = np.mod((np.asarray(times, dtype=float) - self.start) / self.profile.period, 1)
-        return np.where(phases > 1 - SAME_INSTANT, 0.0, phases)
+        return np.where(phases > 1 - INSTANT_TOLERANCE, 0.0, phases)
 
     def beta(self, phases: Array) -> Array:
         return self.profile.period * self.profile(self.times(phases))
@@ -71,7 +71,7 @@ class Model:
         edges = np.unique(
             np.concatenate([[0.0, 1.0], self.phases(self.profile.breaks), np.asarray(cuts)])
         )
-        edges = edges[np.diff(edges, prepend=-1) > SAME_INSTANT]
+        edges = edges[np.diff(edges, prepend=-1) > INSTANT_TOLERANCE]
         edges[-1] = 1.0
         return split(edges, np.ceil(np.diff(edges) * cells))
 
@@ -90,8 +90,8 @@ class Mesh:
             at_nodes = model.beta(nodes)
             self.beta[:, 0], self.beta[:, 2] = at_nodes[:-1], at_nodes[1:]
         else:
-            self.beta[:, 0] = model.beta(nodes[:-1] + ASIDE)
-            self.beta[:, 2] = model.beta(nodes[1:] - ASIDE)
+            self.beta[:, 0] = model.beta(nodes[:-1] + JUMP_OFFSET)
+            self.beta[:, 2] = model.beta(nodes[1:] - JUMP_OFFSET)
             self.beta[self.widths == 0] = self.beta[self.widths == 0, :1]
 
     @cached_property
@@ -100,7 +100,9 @@ class Mesh:
         jumps = self.model.phases(
             [] if self.model.profile.continuous else self.model.profile.breaks
         )
-        return np.unique([0, *self.nodes.searchsorted(jumps - 2 * SAME_INSTANT), len(self.widths)])
+        return np.unique(
+            [0, *self.nodes.searchsorted(jumps - 2 * INSTANT_TOLERANCE), len(self.widths)]
+        )
 
     def integrals(self, values: Array) -> Array:
         """Simpson's rule in each cell, from the values at its start, middle and end."""
@@ -129,5 +131,7 @@ def split(nodes: Array, pieces: ArrayLike) -> Array:
 
 def with_pulse_cells(nodes: Array, phases: Array) -> tuple[Array, np.ndarray]:
     """Double the nodes at `phases`. Also return the cell that each phase falls on."""
-    doubled, which = np.unique(nodes.searchsorted(phases - 2 * SAME_INSTANT), return_inverse=True)
+    doubled, which = np.unique(
+        nodes.searchsorted(phases - 2 * INSTANT_TOLERANCE), return_inverse=True
+    )
     return np.insert(nodes, doubled, nodes[doubled]), doubled[which] + which

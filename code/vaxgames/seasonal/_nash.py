@@ -20,16 +20,16 @@ from vaxgames.seasonal._complementarity import by_active_set, by_homotopy, by_in
 from vaxgames.seasonal._kernels import LOG_I
 from vaxgames.seasonal._mesh import Mesh, Model, Schedule, even_schedule, split
 from vaxgames.seasonal._pulses import with_pulses
-from vaxgames.seasonal._results import ENDEMIC_ABOVE, MAX_EXPLOITABILITY, Outcome, outcome_of
-from vaxgames.seasonal._shooting import MASS, MAX_WORK, Shooting
+from vaxgames.seasonal._results import MAX_DISEASE_FREE_R0, MAX_EXPLOITABILITY, Outcome, outcome_of
+from vaxgames.seasonal._shooting import MASS, Shooting, new_budget
 from vaxgames.seasonal._strategy import Strategy, strategy_of
 
 # The search goes on while it can get a tenth of the exploitability that is promised.
-_GOOD_ENOUGH = MAX_EXPLOITABILITY / 10
+_TARGET_EXPLOITABILITY = MAX_EXPLOITABILITY / 10
 # A cell this narrow, as a share of the season, is not halved again.
-_NARROWEST = 1e-6
+_MIN_CELL_WIDTH = 1e-6
 # A beta with very many features takes so many cells that the promise itself has to be enough.
-_MANY_CELLS = 1000
+_LARGE_MESH_CELLS = 1000
 
 
 def certified(outcome: Outcome) -> Outcome:
@@ -44,7 +44,7 @@ def certified(outcome: Outcome) -> Outcome:
 def equilibrium(model: Model) -> Outcome:
     """The first candidate that is certified with room to spare, or else the best certified."""
     nobody = outcome_of(model, Strategy(), "numerical", disease_free=True)
-    if nobody.r0 <= ENDEMIC_ABOVE:
+    if nobody.r0 <= MAX_DISEASE_FREE_R0:
         return nobody
     cells = min(model.fewest_cells, 2000)
     return solve_on(model, cells, 3 * cells)
@@ -52,7 +52,9 @@ def equilibrium(model: Model) -> Outcome:
 
 def solve_on(model: Model, *first_meshes: int) -> Outcome:
     """Solve from a first mesh of so many cells, and if need be again from the next."""
-    enough = _GOOD_ENOUGH if len(model.nodes(first_meshes[0])) < _MANY_CELLS else MAX_EXPLOITABILITY
+    enough = _TARGET_EXPLOITABILITY
+    if len(model.nodes(first_meshes[0])) >= _LARGE_MESH_CELLS:
+        enough = MAX_EXPLOITABILITY
     best, reason = None, "no endemic orbit could be followed"
     # A trial step may overflow; every one is checked, and none that does is kept.
     with np.errstate(all="ignore"):
@@ -87,7 +89,7 @@ def _followed(schedule: Schedule, start: Array) -> Outcome:
         return outcome_of(schedule.mesh.model, strategy, "numerical", start=start)
 
     outcome = stretched(0)
-    if outcome.certificate > _GOOD_ENOUGH:
+    if outcome.certificate > _TARGET_EXPLOITABILITY:
         # With few infected, the least error in the doses moves the whole level of I. One secant
         # step restores it.
         with suppress(NotCertified):
@@ -104,29 +106,24 @@ def _refined(mesh: Mesh) -> Iterator[tuple[Mesh, Array]]:
 
     Offer it then, and before a new homotopy among narrow or many cells, which is slow.
     """
-    rates = mesh.model.rates
-    system = Shooting(mesh, rates)
-    state = by_homotopy(system)
-    work = system.work
+    rates, budget = mesh.model.rates, new_budget()
+    state = by_homotopy(Shooting(mesh, rates, budget))
     with suppress(NotCertified):
-        while work < MAX_WORK:
+        while True:
             rough = _rough(mesh, state)
             if not rough.any():
                 break
             finer, guess = _finer(mesh, state, 1 + rough)
-            system = Shooting(finer, rates)
+            system = Shooting(finer, rates, budget)
             found = by_active_set(system, guess)
-            if found is None and len(rough) < _MANY_CELLS:
+            if found is None and len(rough) < _LARGE_MESH_CELLS:
                 found = by_interior_point(system, guess)
-            work += system.work
             if found is None:
-                if mesh.widths.min() < 10 * _NARROWEST or len(rough) >= _MANY_CELLS:
+                if mesh.widths.min() < 10 * _MIN_CELL_WIDTH or len(rough) >= _LARGE_MESH_CELLS:
                     yield mesh, state
                 # Starting again needs no close guess, so it may as well gain three levels.
                 finer = Mesh(mesh.model, split(mesh.nodes, np.where(rough, 8, 1)))
-                system = Shooting(finer, rates)
-                found = by_homotopy(system)
-                work += system.work
+                found = by_homotopy(Shooting(finer, rates, budget))
             mesh, state = finer, found
     yield mesh, state
 
@@ -140,8 +137,8 @@ def _rough(mesh: Mesh, state: Array) -> np.ndarray:
     )
     # A pulse on the season's start or a jump is moved there from the middle of its cell, which must
     # be narrower still.
-    wide, pinned = widths > _NARROWEST, np.append(0, mesh.corners[1:-1] - 1)
-    wide[pinned] = widths[pinned] > _NARROWEST / 100
+    wide, pinned = widths > _MIN_CELL_WIDTH, np.append(0, mesh.corners[1:-1] - 1)
+    wide[pinned] = widths[pinned] > _MIN_CELL_WIDTH / 100
     rough = wide & (jump * np.sqrt(widths) > 1e-5 * min(mass.sum(), 1))
     target = np.where(rough, widths, np.inf)
     return widths > 0.75 * np.min([np.roll(target, shift) for shift in range(-2, 3)], axis=0)

@@ -9,9 +9,9 @@ from vaxgames._core.compiled import Array
 from vaxgames.errors import NotCertified
 from vaxgames.seasonal._disease_free import DiseaseFree
 from vaxgames.seasonal._homotopy import path
-from vaxgames.seasonal._kernels import EMPTYING, HAZARD, I_TIME, LOG_I, S_TIME, S, season
+from vaxgames.seasonal._kernels import EMPTYING_MASS, HAZARD, I_TIME, LOG_I, S_TIME, S, season
 from vaxgames.seasonal._mesh import Mesh, Schedule
-from vaxgames.seasonal._shooting import Shooting
+from vaxgames.seasonal._shooting import Shooting, new_budget
 
 _CELLS_FOR_A_START = 20_000
 
@@ -91,15 +91,15 @@ def endemic_start(schedule: Schedule) -> Array:
     """About where (S, log I) starts on the endemic orbit that is joined to the disease-free one."""
     mesh, mass, _ = schedule
     if len(mass) > 2 * _CELLS_FOR_A_START:
-        totals = np.cumsum(np.append(0, np.minimum(mass, EMPTYING)))
+        totals = np.cumsum(np.append(0, np.minimum(mass, EMPTYING_MASS)))
         nodes = mesh.model.nodes(_CELLS_FOR_A_START)
         mass = np.diff(np.interp(nodes[1:], mesh.nodes, totals), prepend=0)
         mesh = Mesh(mesh.model, nodes)
     rates = mesh.model.rates._replace(risk_ratio=np.inf)
+    system = Shooting(mesh, rates, new_budget(), imposed=mass)
     with np.errstate(all="ignore"):
-        return next(
-            state for state, barrier in path(Shooting(mesh, rates, mass)) if barrier < 1e-6
-        )[[S, LOG_I], 0]
+        state = next(state for state, barrier in path(system) if barrier < 1e-6)
+    return state[[S, LOG_I], 0]
 
 
 def endemic_orbit(schedule: Schedule, start: Array) -> Orbit:

@@ -13,7 +13,7 @@ from vaxgames.errors import ParameterError
 MAX_ORDER = 200
 MAX_ENTRIES = 2000
 SHORTEST_STEP = 1e-9  # of a period
-_SCAN = 4096
+_SCAN_POINTS = 4096
 
 
 class Profile:
@@ -98,7 +98,7 @@ class Function(Profile):
     def __call__(self, times: Array, derivative: int = 0) -> Array:
         if not derivative:
             return self._values(np.mod(times, self.period).ravel()).reshape(np.shape(times))
-        step = self.period / _SCAN
+        step = self.period / _SCAN_POINTS
         stencil = {1: (1, -8, 0, 8, -1), 2: (-1, 16, -30, 16, -1)}[derivative]
         terms = [weight * self(times + k * step) for k, weight in enumerate(stencil, -2) if weight]
         return np.sum(terms, axis=0) / (12 * step**derivative)
@@ -118,20 +118,22 @@ class Function(Profile):
         value = self.function(time)
         if isinstance(value, float) and 0 < value < np.inf:
             return value
-        return self.allowed.check(
-            f"{self.name}({time:g})", value[()] if isinstance(value, np.ndarray) else value
-        )
+        if isinstance(value, np.ndarray):
+            value = value[()]
+        return self.allowed.check(f"{self.name}({time:g})", value)
 
     def _jumps(self) -> Array:
-        edges = self.period * (np.arange(_SCAN + 1) + 0.37) / _SCAN
+        edges = self.period * (np.arange(_SCAN_POINTS + 1) + 0.37) / _SCAN_POINTS
         values = self(edges)
         rises, small = np.diff(values), 1e-7 * values.max()
         trend = np.median([np.roll(rises, 1), rises, np.roll(rises, -1)], axis=0)
         odd = np.flatnonzero(np.abs(rises - trend) > small)
+        if not len(odd):
+            return np.empty(0)
         # Bisect each odd interval, keeping the half that departs more from the trend.
         low, high, trend = edges[odd], edges[odd + 1], trend[odd]
         before, after = values[odd], values[odd + 1]
-        for _ in range(40 if len(odd) else 0):
+        for _ in range(40):
             middle, trend = (low + high) / 2, trend / 2
             value = self(middle)
             first = np.abs(value - before - trend) > np.abs(after - value - trend)
@@ -148,7 +150,9 @@ def least(function: Callable[[Array], Array], profile: Profile) -> float:
     values = function(times)
     dips = np.flatnonzero((values <= np.roll(values, 1)) & (values <= np.roll(values, -1)))
     best, lowest, width = times[dips[np.argsort(values[dips])[:8]]], values.min(), scan[1]
-    for _ in range(4 if len(best) else 0):
+    if not len(best):
+        return float(lowest)
+    for _ in range(4):
         times = best[:, None] + np.linspace(-width, width, 33)
         values = function(times)
         best, width = times[np.arange(len(best)), values.argmin(axis=1)], width / 16

@@ -14,13 +14,13 @@ import numpy as np
 
 from vaxgames._core.compiled import Array
 from vaxgames.seasonal._formulas import NashRate
-from vaxgames.seasonal._mesh import ASIDE, Mesh, Model, Schedule, even_schedule
+from vaxgames.seasonal._mesh import JUMP_OFFSET, Mesh, Model, Schedule, even_schedule
 from vaxgames.seasonal._shooting import MASS
 
 # The widest cell, as a share of the season, that may be taken for a pulse.
-_WIDEST = 1e-4
+_MAX_PULSE_WIDTH = 1e-4
 # A false pause disturbs the mesh's solution for about this many times its length.
-_REACH = 4
+_FALSE_PAUSE_REACH = 4
 
 
 class _Pulse(NamedTuple):
@@ -68,9 +68,9 @@ def with_pulses(mesh: Mesh, state: Array) -> Schedule:
 
 def _pulse_cells(mesh: Mesh, mass: Array) -> Iterator[tuple[int, int]]:
     """Each run of narrow cells that is very full, or that stands alone."""
-    pulse = (mesh.widths < _WIDEST / 10) & (mass > 1e3 * mass.sum() * mesh.widths)
+    pulse = (mesh.widths < _MAX_PULSE_WIDTH / 10) & (mass > 1e3 * mass.sum() * mesh.widths)
     for first, after in _runs(mass > 0):
-        if after - first <= 3 and mesh.widths[first:after].max() < _WIDEST:
+        if after - first <= 3 and mesh.widths[first:after].max() < _MAX_PULSE_WIDTH:
             pulse[first:after] = True
     return _runs(pulse)
 
@@ -90,7 +90,7 @@ def _before_a_window(
     if not len(busy):
         return None
     since = nodes[busy + 1] - nodes[first]
-    end = busy[since <= _REACH * since[0]][-1] + 1
+    end = busy[since <= _FALSE_PAUSE_REACH * since[0]][-1] + 1
     beta, infected = mesh.beta[first, 0], np.exp(log_i[first])
     on_theorem, _, _ = _indifferent(mesh.model, nodes[first : first + 2])
     surplus = s[first] - on_theorem
@@ -115,7 +115,9 @@ def _after_a_window(
     busy = earliest + np.flatnonzero(mass[earliest:first])
     if not len(busy):
         return None
-    begin = busy[nodes[after] - nodes[busy] <= _REACH * (nodes[after] - nodes[busy[-1]])][0]
+    begin = busy[
+        nodes[after] - nodes[busy] <= _FALSE_PAUSE_REACH * (nodes[after] - nodes[busy[-1]])
+    ][0]
     at_start, at_end, beside = _indifferent(mesh.model, np.append(nodes[begin:first], nodes[after]))
     beside[0] += np.log(s[begin] / at_start)
     return _Pulse(nodes[after], np.log(at_end / s[after]), slice(begin, first), beside)
@@ -124,6 +126,8 @@ def _after_a_window(
 def _indifferent(model: Model, nodes: Array) -> tuple[float, float, Array]:
     """By Theorem 3: S at the first and the last of `nodes`, and the mass in each cell between."""
     formula = NashRate(model)
-    at_start, at_end = formula.susceptible(model.times(nodes[[0, -1]] + [ASIDE, -ASIDE]))
+    at_start, at_end = formula.susceptible(
+        model.times(nodes[[0, -1]] + [JUMP_OFFSET, -JUMP_OFFSET])
+    )
     rates = formula(model.times((nodes[1:] + nodes[:-1]) / 2))
     return at_start, at_end, rates * model.profile.period * np.diff(nodes)

@@ -16,7 +16,7 @@ from vaxgames._core.report import BaseOutcome
 from vaxgames._core.times import checked_times
 from vaxgames.errors import NotCertified, ParameterError
 from vaxgames.seasonal._disease_free import DiseaseFree
-from vaxgames.seasonal._kernels import EMPTYING, LOG_I, MASS_OF_A_STEP, S
+from vaxgames.seasonal._kernels import EMPTYING_MASS, LOG_I, MAX_STEP_MASS, S
 from vaxgames.seasonal._mesh import Model, split
 from vaxgames.seasonal._orbits import Orbit, disease_free_orbit, endemic_orbit, endemic_start, run
 from vaxgames.seasonal._strategy import Strategy, nodes_for, rate_of, schedule_of, strategy_of
@@ -25,11 +25,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Strategies that aim at R0 = 1 meet it only to their own accuracy.
-ENDEMIC_ABOVE = 1 + 1e-7
+MAX_DISEASE_FREE_R0 = 1 + 1e-7
 MAX_EXPLOITABILITY = 1e-5
 MAX_THRESHOLD_RESIDUAL = 1e-7
 _MAX_CELLS = 1_200_000
-_TRACE = 1e-12
+_MAX_IMPORTED_TRACE = 1e-12
 _MAX_OUTBREAK_STEPS = 50_000_000
 
 
@@ -197,7 +197,9 @@ class Outcome(BaseOutcome):
         def read(at_nodes: Array) -> Array:
             return np.interp(phases, mesh.nodes, at_nodes)
 
-        s, i = read(orbit.s), np.exp(read(orbit.log_i)) if self.endemic else np.zeros(len(time))
+        s, i = read(orbit.s), np.zeros(len(time))
+        if self.endemic:
+            i = np.exp(read(orbit.log_i))
         inside = model.times(phases.clip(1e-12, 1 - 1e-12))
         rate = rate_of(self.strategy, model)(inside)
         # While S is held at zero, everyone who becomes susceptible is vaccinated on arrival.
@@ -240,9 +242,10 @@ class Outcome(BaseOutcome):
         import pandas as pd
 
         model, schedule, s = self._model, self._free.schedule, self._free.susceptible[0, 0]
-        infected = Range(above=0, at_most=max(s, _TRACE)).check("infected", infected)
+        infected = Range(above=0, at_most=max(s, _MAX_IMPORTED_TRACE)).check("infected", infected)
         seasons = int(Range(at_least=1, at_most=1000, whole=True).check("seasons", seasons))
-        if seasons > (most := _MAX_OUTBREAK_STEPS // len(schedule.mass)):
+        most = _MAX_OUTBREAK_STEPS // len(schedule.mass)
+        if seasons > most:
             raise ParameterError(
                 f"seasons must be at most {most} for a strategy as detailed as this, not {seasons}"
             )
@@ -286,7 +289,8 @@ class Outcome(BaseOutcome):
         """A certificate that is met is shown as its promise, which is the same on any processor."""
         shown: dict[str, object] = {"effort": self.effort, "r0": self.r0}
         name, promised = self._promise
-        if (value := getattr(self, name)) is not None:
+        value = getattr(self, name)
+        if value is not None:
             shown[name] = f"<{promised:.0e}" if value < promised else value
         return shown | {"method": repr(self.method)}
 
@@ -332,14 +336,14 @@ def outcome_of(
         # Halving every cell would be a slow way to resolve the few that are very full.
         mesh, mass, _ = schedule_of(strategy, model, nodes)
         nodes = np.unique(
-            split(mesh.nodes, np.ceil(4 * np.minimum(mass, EMPTYING) / MASS_OF_A_STEP))
+            split(mesh.nodes, np.ceil(4 * np.minimum(mass, EMPTYING_MASS) / MAX_STEP_MASS))
         )
     while len(nodes) < _MAX_CELLS:
         free, orbit = DiseaseFree(schedule_of(strategy, model, nodes)), None
-        if not disease_free and (start is not None or free.r0 > ENDEMIC_ABOVE):
-            orbit = endemic_orbit(
-                free.schedule, endemic_start(free.schedule) if start is None else start
-            )
+        if not disease_free and (start is not None or free.r0 > MAX_DISEASE_FREE_R0):
+            if start is None:
+                start = endemic_start(free.schedule)
+            orbit = endemic_orbit(free.schedule, start)
             start = np.array([orbit.s[0], orbit.log_i[0]])
         outcome = Outcome(method=method, _free=free, _endemic=orbit, _given=strategy)
         effort = outcome.effort * model.profile.period / model.rates.renewal

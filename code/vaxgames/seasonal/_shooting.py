@@ -31,18 +31,22 @@ import numpy as np
 from scipy.linalg.lapack import dgbsv
 from scipy.special import exprel
 
+from vaxgames._core.budget import Budget
 from vaxgames._core.compiled import Array
-from vaxgames.errors import NotCertified
 from vaxgames.seasonal._kernels import HAZARD, LOG_I, S, cells_apart
 from vaxgames.seasonal._mesh import Mesh, Rates
 
 MASS, SLACK = 2, 3
 # Cells times Newton steps: a limit on time that does not depend on the machine.
-MAX_WORK = 6_000_000
+MAX_WORK = 10_000_000
 # The length that stands in for a cell of none, which holds a pulse, wherever zero will not do.
-INSTANT = 1e-9
+PULSE_CELL_WIDTH = 1e-9
 _BAND = 6
 _RESIDUAL, _PARAMETER, _MULTIPLIER = range(3)
+
+
+def new_budget() -> Budget:
+    return Budget(MAX_WORK, "the search for an endemic orbit reached its limit on work")
 
 
 class Pairing(NamedTuple):
@@ -69,12 +73,14 @@ class Shooting:
     cell's end, where the last cell, which has none left, takes its own.
     """
 
-    def __init__(self, mesh: Mesh, rates: Rates, imposed: Array | float = 0.0) -> None:
+    def __init__(
+        self, mesh: Mesh, rates: Rates, budget: Budget, imposed: Array | float = 0.0
+    ) -> None:
         self.mesh, self.rates, self.imposed = mesh, rates, imposed
-        self.work = 0
+        self.budget = budget
         left = 1 - mesh.nodes
         self.rest = left * exprel(-rates.mu * left)
-        self.rest_after = np.maximum(np.append(self.rest[1:-1], self.rest[-2]), INSTANT)
+        self.rest_after = np.maximum(np.append(self.rest[1:-1], self.rest[-2]), PULSE_CELL_WIDTH)
         self._carried = np.exp(-rates.mu * mesh.widths) * self.rest[1:] / self.rest[:-1]
         self._own = mesh.widths * exprel(-rates.mu * mesh.widths) / self.rest[:-1]
         # No mass is paired with the season's start,
@@ -101,9 +107,7 @@ class Shooting:
         for three right sides: the residual, the parameter, and the multiplier of bound (3).
         """
         mesh, count = self.mesh, len(self.mesh.widths)
-        self.work += count
-        if self.work > MAX_WORK:
-            raise NotCertified("the search for an endemic orbit reached its limit on work")
+        self.budget.spend(count)
         steps, flips = self._solve_cells(state, pairing)
         steps[:, :MASS, -1] = steps[:, :MASS, 0]
         unplaced = mesh.model.most_mass + relaxation - state[MASS, :-1].sum() - state[MASS, -1]

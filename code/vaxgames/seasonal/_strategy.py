@@ -16,7 +16,7 @@ from vaxgames.seasonal._profiles import Profile, Steps, entries, profile_of
 
 _RATES = Range(at_least=0)
 # Of a season's total of P, or of 1 if that is less.
-NOISE = 1e-9
+MIN_MASS_SHARE = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +85,7 @@ def strategy_of(schedule: Schedule) -> Strategy:
     # Number the pulses, windows and pauses, and weigh each as a whole.
     in_window = lasting & (mass > 0)
     stretch = np.cumsum(~(in_window & np.roll(in_window, 1)))
-    mass[np.bincount(stretch, mass)[stretch] < NOISE * min(mass.sum(), 1)] = 0
+    mass[np.bincount(stretch, mass)[stretch] < MIN_MASS_SHARE * min(mass.sum(), 1)] = 0
     times = mesh.model.times(mesh.nodes[:-1])
     starts, rates = np.mod(times[lasting], period), mass[lasting] / (period * mesh.widths[lasting])
     order = starts.argsort()

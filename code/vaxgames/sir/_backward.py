@@ -38,9 +38,9 @@ from vaxgames.sir._flow import LENGTH, PULSE, RATE, TIME, I, Model, S, remaining
 RISK, SOCIETY, BALANCE, WAIT, QUEUE, PRICES = np.arange(6, dtype=np.int64)
 
 # Seven stages give order 13, which is exact to rounding over a step whose stiffness k h is below 1.
-# A stiffer step is halved until its halves agree with it to ACCURACY.
+# A stiffer step is halved until its halves agree with it to STEP_TOLERANCE.
 STAGES = 7
-ACCURACY = 1e-13
+STEP_TOLERANCE = 1e-13
 MAX_COLLOCATIONS = 5000  # in one step of a path
 
 
@@ -142,7 +142,7 @@ def _carry(
             rough, middle, count = new_y, (start + late) / 2, count + 2
             new_y, new_z, _ = _collocate(model, row, kind, middle, late, y, z)
             new_y, new_z, _ = _collocate(model, row, kind, start, middle, new_y, new_z)
-            if abs(new_y - rough) > ACCURACY * (abs(y) + abs(new_y) + 0.1 * abs(z)) + floor:
+            if abs(new_y - rough) > STEP_TOLERANCE * (abs(y) + abs(new_y) + 0.1 * abs(z)) + floor:
                 h = (late - start) / 2
                 continue
         y, z, late, h = new_y, new_z, start, 2 * h
@@ -171,17 +171,18 @@ def sweep(model: Model, path: Array, kind: np.int64, y: float, z: float) -> tupl
 
 
 @subroutine
-def _switch(model: Model, row: Array, y: float) -> float:
+def _switch_by_newton(model: Model, row: Array, y: float) -> float:
     """When in a step a value carried back from its end reaches 0, by bracketed Newton steps."""
     low, high, end = 0.0, row[LENGTH], row[LENGTH]
     t, value, queuing = end, y, y > 0
     for n in range(100):
         urgency = _urgency(model, value_at(row, I, t))
         guess = t + value / urgency if urgency != 0 else math.inf
-        if abs(guess - t) <= ACCURACY * end or high - low <= ACCURACY * end:
+        if abs(guess - t) <= STEP_TOLERANCE * end or high - low <= STEP_TOLERANCE * end:
             break
         # In a stiff queue Newton's steps only creep, so after a few every second one is a halving.
-        t = guess if low < guess < high and (n < 8 or n % 2) else (low + high) / 2
+        trusted = low < guess < high and (n < 8 or n % 2 == 1)
+        t = guess if trusted else (low + high) / 2
         value = _carry(model, row, QUEUE if queuing else WAIT, t, end, y, 0.0)[0]
         if (value > 0) == queuing:
             high = t
@@ -214,13 +215,14 @@ def bellman(model: Model, path: Array) -> tuple[Array, float, float]:
             if urgent or queued > 0:
                 y, start = max(queued, 0.0), row[TIME]
             else:
-                t = _switch(model, row, y) if queued < 0 else length
+                t = _switch_by_newton(model, row, y) if queued < 0 else length
                 y, start = _carry(model, row, WAIT, 0.0, t, 0.0, 0.0)[0], row[TIME] + t
-            stop = row[TIME] + length if math.isnan(stop) else stop
+            if math.isnan(stop):
+                stop = row[TIME] + length
         else:
             waited = _carry(model, row, WAIT, 0.0, length, y, 0.0)[0]
             if urgent and waited > 0:
-                t = _switch(model, row, y)
+                t = _switch_by_newton(model, row, y)
                 y = max(_carry(model, row, QUEUE, 0.0, t, 0.0, 0.0)[0], 0.0)
                 start = row[TIME]
                 stop = row[TIME] + t

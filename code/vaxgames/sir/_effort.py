@@ -30,5 +30,6 @@ def with_bounded_effort(search: Callable[[], T]) -> T:
 
 
 def spend(steps: int) -> None:
-    if budget := _budget.get():
+    budget = _budget.get()
+    if budget is not None:
         budget.spend(steps + _STEPS_OF_A_CALL)

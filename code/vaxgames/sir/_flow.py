@@ -41,10 +41,10 @@ WIDTH = I + ORDER + 1
 # so 1,100 of them cross all of double precision, up and down again.
 MAX_STEPS = 1 << 13
 # An epidemic this faint is taken as a pure exponential, whose error is the square of it.
-FAINT = 1e-9
+MAX_LINEAR_FORCE = 1e-9
 # Susceptibles below this share of the first change no digit of I or of a cost, yet following them
 # would take about R0 steps.
-NEGLIGIBLE = 1e-30
+SMALLEST_SUSCEPTIBLE_SHARE = 1e-30
 
 
 class Model(NamedTuple):
@@ -88,7 +88,9 @@ def _expand(row: Array, reproduction: float, s: float, i: float, longest: float)
         product = 0.0
         for k in range(1, n + 1):
             product += row[S + k] * row[I + n - k]
-        dosing = row[RATE + n] * scale**n if n < 3 and row[RATE + n] != 0 else 0.0
+        dosing = 0.0
+        if n < 3 and row[RATE + n] != 0:
+            dosing = row[RATE + n] * scale**n
         factor = scale / (n + 1)
         row[S + n + 1] = -factor * (reproduction * i * (product + s * row[I + n]) + dosing)
         growth = reproduction * product + (reproduction * s - 1) * row[I + n]
@@ -122,14 +124,16 @@ def _crossing(row: Array, column: int, level: float, length: float) -> float:
 @compiled
 def remaining_risk(model: Model, s: float, i: float) -> float:
     """The discounted risk left in a dying epidemic, where I falls as a pure exponential."""
-    return model.reproduction * i / (model.discount + 1 - model.reproduction * s) if i > 0 else 0.0
+    if i > 0:
+        return model.reproduction * i / (model.discount + 1 - model.reproduction * s)
+    return 0.0
 
 
 @subroutine
 def _is_over(model: Model, s: float, i: float) -> bool:
     """Whether `remaining_risk` is exact to rounding here, and too small for anyone to act on."""
     decay = 1 - model.reproduction * s
-    linear = decay > 0 and model.reproduction * i < FAINT * decay**2
+    linear = decay > 0 and model.reproduction * i < MAX_LINEAR_FORCE * decay**2
     harmless = model.ratio if model.ratio > 0 else ROUNDING / 10
     return i == 0 or (linear and remaining_risk(model, s, i) < harmless)
 
@@ -149,7 +153,7 @@ def flow(model: Model, s: float, i: float, schedule: Array, cuts: Array, whole: 
     count = stretch = cut = 0
     time = hazard = doses = elapsed = 0.0
     rising, urgent, pulsed = reproduction * s > 1, i > level, False
-    negligible = NEGLIGIBLE * s / max(reproduction, 1.0)
+    negligible = SMALLEST_SUSCEPTIBLE_SHARE * s / max(reproduction, 1.0)
     while count < MAX_STEPS + len(cuts) + 2 * len(schedule):
         if count == len(path):
             path = np.concatenate((path, np.zeros(path.shape)))
@@ -175,7 +179,9 @@ def flow(model: Model, s: float, i: float, schedule: Array, cuts: Array, whole: 
             stretch, elapsed, pulsed = stretch + 1, 0.0, False
             continue
         over = _is_over(model, s, i)
-        if (over and not scheduled and cut == len(cuts)) if whole else (over or not scheduled):
+        if whole and over and not scheduled and cut == len(cuts):
+            return path[: count + 1]
+        if not whole and (over or not scheduled):
             return path[: count + 1]
 
         if scheduled:

@@ -110,7 +110,9 @@ class Game(SIRParameters):
         # so it is highest at an end or at the vertex.
         length, pulse, c0, c1, c2 = schedule.T
         top = np.clip(np.divide(-c1, 2 * c2, out=length.copy(), where=c2 < 0), 0, length)
-        highest = math.inf if pulse.any() else np.maximum(c0, c0 + top * (c1 + top * c2)).max()
+        highest = math.inf
+        if not pulse.any():
+            highest = np.maximum(c0, c0 + top * (c1 + top * c2)).max()
         if highest > self.capacity * (1 + 1e-12):
             raise ParameterError(
                 f"the policy's rate must be in [0, {self.capacity:g}], the capacity, "

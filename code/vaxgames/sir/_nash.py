@@ -18,7 +18,7 @@ from vaxgames._core.compiled import Array
 from vaxgames.sir._backward import BALANCE
 from vaxgames.sir._flow import TIME, I, Model, urgent_level
 from vaxgames.sir._paths import (
-    INDIFFERENCE,
+    INDIFFERENCE_TOLERANCE,
     Campaign,
     Window,
     carried_back,
@@ -101,7 +101,7 @@ def _dose_gain(model: Model, s: float, i: float) -> float:
 def _dose_pays(model: Model, s: float, i: float) -> bool:
     """Whether the gain is positive by more than the rounding of its terms."""
     terms = model.ratio if model.discount else i + model.ratio * s
-    return _dose_gain(model, s, i) > INDIFFERENCE * terms
+    return _dose_gain(model, s, i) > INDIFFERENCE_TOLERANCE * terms
 
 
 def _urgent_span(path: Array, level: float) -> tuple[float, float] | None:
@@ -128,6 +128,8 @@ def _closing_size(model: Model, s: float, i: float) -> float:
     if span is None or not _dose_pays(model, *campaign.state(span[0])):
         return 0.0
     first, last = span
-    if gain(last) >= 0:
-        return campaign.everyone if campaign.empties and last == campaign.end else last
-    return root(gain, first, last)
+    if gain(last) < 0:
+        return root(gain, first, last)
+    if campaign.empties and last == campaign.end:
+        return campaign.everyone
+    return last

@@ -20,7 +20,7 @@ from vaxgames.sir._flow import LENGTH, TIME, I, Model, S, flow, remaining_risk, 
 NO_SCHEDULE = np.zeros((0, 5))
 # A dose that gains less than this share of its cost gains nothing that rounding could not undo, and
 # is not taken.
-INDIFFERENCE = 1e-12
+INDIFFERENCE_TOLERANCE = 1e-12
 AT_THRESHOLD = (
     "vaccination ends nearer to the threshold S = gamma / beta than double precision can tell"
 )
@@ -89,13 +89,14 @@ class Campaign:
     """The states reached by vaccinating flat out from (s, i), as a function of a window's size."""
 
     def __init__(self, model: Model, s: float, i: float) -> None:
-        self.everyone = s if math.isinf(model.capacity) else 2 * s / model.capacity
         if math.isinf(model.capacity):
+            self.everyone = s
             self.path = None
             self.start = s, i
             self.end, self.empties = s, True
             self.peak = max(s - 1 / model.reproduction, 0.0)
         else:
+            self.everyone = 2 * s / model.capacity
             self.path = window_path(model, s, i, self.everyone)
             self.end, self.empties = self.path[-1, TIME], self.path[-1, S] == 0
             self.peak = self.path[self.path[:, I].argmax(), TIME]

@@ -22,7 +22,7 @@ from vaxgames._core.compiled import Array
 from vaxgames.sir._backward import PRICES
 from vaxgames.sir._flow import DOSES, LENGTH, PULSE, RATE, TIME, I, Model, S
 from vaxgames.sir._paths import (
-    INDIFFERENCE,
+    INDIFFERENCE_TOLERANCE,
     Campaign,
     Window,
     carried_back,
@@ -37,11 +37,11 @@ from vaxgames.sir._paths import (
 
 # Where to look, as shares of the way to I's peak. Doses can pay over a very short stretch at either
 # end: at the start of a slow campaign, or where they tip the epidemic over. So looks crowd there.
-TOWARD_PEAK = (0.0, 0.5, 1.0, *(x for n in range(1, 5) for x in (4.0**-n, 1 - 4.0**-n)))
+TRIAL_SHARES_OF_PEAK = (0.0, 0.5, 1.0, *(x for n in range(1, 5) for x in (4.0**-n, 1 - 4.0**-n)))
 # The worth of a dose can peak within a step of a path, so it is read at this many points of each.
-LOOKS = 8
+SAMPLES_PER_STEP = 8
 # Descents on a grid. One alone can stall on doses that find nobody left.
-DESCENTS = 3
+GRID_DESCENTS = 3
 
 
 class Opening(NamedTuple):
@@ -59,7 +59,8 @@ def optimum(model: Model, s: float, i: float) -> list[Window]:
     free = path_of(model, s, i)
     # Without discounting an earlier dose costs the same and prevents more.
     starts = _promising_starts(model, free) if model.discount else [0.0]
-    best = {start: o for start in starts if (o := _best_opening(model, *state_at(free, start)))}
+    openings = {start: _best_opening(model, *state_at(free, start)) for start in starts}
+    best = {start: opening for start, opening in openings.items() if opening}
     if not best:
         return []
     # Savings are compared in logarithms: discounted to time 0 they may underflow.
@@ -95,8 +96,10 @@ def _dose_worth(model: Model, s: float, i: float) -> float:
     if model.discount:
         return prices(model, path_of(model, s, i))[0, 0]
     risk = final_risk(model.reproduction, s, i)
+    if risk == 0:
+        return -model.ratio
     contacts = model.reproduction * s
-    return (risk / (1 - contacts + contacts * risk) if risk else 0.0) - model.ratio
+    return risk / (1 - contacts + contacts * risk) - model.ratio
 
 
 def _best_opening(model: Model, s: float, i: float) -> Opening | None:
@@ -109,9 +112,9 @@ def _best_opening(model: Model, s: float, i: float) -> Opening | None:
     def worth(size: float) -> float:
         return _dose_worth(model, *campaign.state(size))
 
-    tried = sorted({campaign.end, *(campaign.peak * x for x in TOWARD_PEAK)})
+    tried = sorted({campaign.end, *(campaign.peak * x for x in TRIAL_SHARES_OF_PEAK)})
     worths = [worth(size) for size in tried]
-    if abs(worths[0]) <= INDIFFERENCE * model.ratio:
+    if abs(worths[0]) <= INDIFFERENCE_TOLERANCE * model.ratio:
         worths[0] = 0.0
     scan = pairwise(zip(tried, worths, strict=True))
     sizes = [root(worth, low, high) for (low, before), (high, after) in scan if before > 0 >= after]
@@ -138,7 +141,10 @@ def _best_opening(model: Model, s: float, i: float) -> Opening | None:
 
 
 def _subdivided(path: Array) -> Array:
-    looks = path[:-1, TIME, None] + path[:-1, LENGTH, None] * np.arange(1, LOOKS) / LOOKS
+    looks = (
+        path[:-1, TIME, None]
+        + path[:-1, LENGTH, None] * np.arange(1, SAMPLES_PER_STEP) / SAMPLES_PER_STEP
+    )
     return np.sort(looks.ravel())
 
 
@@ -179,7 +185,7 @@ def descend_on_grid(model: Model, s: float, i: float, end: float, cells: int, se
     most = min(model.capacity * step, s)
     best = np.random.default_rng(seed).uniform(0, min(most, s / cells), cells)
     options = {"ftol": 1e-15, "gtol": 1e-10, "maxiter": 500}
-    for _ in range(DESCENTS):
+    for _ in range(GRID_DESCENTS):
         # The cost is flat in doses that find nobody left.
         # Each restart drops them, and a little more.
         schedule[1:, 1] = best
@@ -190,5 +196,8 @@ def descend_on_grid(model: Model, s: float, i: float, end: float, cells: int, se
         ).x
     spread = np.zeros((cells, 5))
     spread[:, 0] = step
-    spread[:, 1 if unlimited else 2] = best if unlimited else best / step
+    if unlimited:
+        spread[:, 1] = best  # as pulses
+    else:
+        spread[:, 2] = best / step  # as rates
     return spread

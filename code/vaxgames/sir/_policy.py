@@ -116,7 +116,10 @@ class Policy:
             )
         c2, c1, c0 = PchipInterpolator(t, total).derivative().c
         rates = tuple(map(tuple, np.column_stack([t[:-1], t[1:], c0, c1, c2]).tolist()))
-        return cls(rates, ((float(t[0]), float(total[0])),) if total[0] else ())
+        if total[0] == 0:
+            return cls(rates, ())
+        first_pulse = (float(t[0]), float(total[0]))
+        return cls(rates, (first_pulse,))
 
     @classmethod
     def sampled(cls, rate: Callable[[float], float], stop: float, steps: int = 2000) -> Policy:

@@ -17,7 +17,14 @@ from vaxgames._core.times import checked_times
 from vaxgames.sir._backward import QUEUE, WAIT, bellman
 from vaxgames.sir._flow import DOSES, HAZARD, LENGTH, PULSE, RATE, TIME, I, Model, S
 from vaxgames.sir._parameters import SIRParameters
-from vaxgames.sir._paths import INDIFFERENCE, carried_back, path_of, risks, social_cost, state_at
+from vaxgames.sir._paths import (
+    INDIFFERENCE_TOLERANCE,
+    carried_back,
+    path_of,
+    risks,
+    social_cost,
+    state_at,
+)
 from vaxgames.sir._policy import Policy, policy_of
 
 if TYPE_CHECKING:
@@ -145,7 +152,8 @@ class Outcome(BaseOutcome):
         # The cost to come less r_V, carried back: from the stop, through the queue, to time 0.
         excess = risks(model, path[leaves:])[0] - model.ratio
         excess = carried_back(model, path[joins : leaves + 1], QUEUE, excess)[0, 0]
-        excess = 0.0 if math.isinf(model.capacity) else excess
+        if math.isinf(model.capacity):
+            excess = 0.0
         excess = carried_back(model, path[: joins + 1], WAIT, excess)[0, 0]
         return float(game.infection_cost * (model.ratio + excess))
 
@@ -169,7 +177,7 @@ class Outcome(BaseOutcome):
         game, path = self._game, self._path()
         values, start, stop = bellman(game._model, path)
         risk = risks(game._model, path)
-        if math.isnan(start) or risk.max() <= game._model.ratio * (1 + INDIFFERENCE):
+        if math.isnan(start) or risk.max() <= game._model.ratio * (1 + INDIFFERENCE_TOLERANCE):
             never = float(game.infection_cost * risk[0])
             return BestResponse(start=0.0, stop=0.0, probability=0.0, cost=never, _against=self)
         emptied = path[path[:, S] == 0, TIME].min(initial=math.inf)
@@ -222,12 +230,13 @@ class Outcome(BaseOutcome):
             return capacity / max(state_at(path, time)[0], 1e-200)
 
         nobody = 1e-14 * self._game.s0
-        waits = [
-            quad(rate, a, b, epsabs=1e-12, full_output=True)[0]
-            if state_at(path, b)[0] > nobody
-            else math.inf
-            for a, b in pairwise(edges)
-        ]
+
+        def integrated_rate(early: float, late: float) -> float:
+            if state_at(path, late)[0] <= nobody:
+                return math.inf
+            return quad(rate, early, late, epsabs=1e-12, full_output=True)[0]
+
+        waits = [integrated_rate(early, late) for early, late in pairwise(edges)]
         return -np.expm1(-np.cumsum([0.0, *waits])[edges.searchsorted(np.clip(times, start, stop))])
 
 
@@ -337,7 +346,9 @@ def outcome_of(game: SIRParameters, schedule: Array, kind: str = "given") -> Out
     else:
         least = model.ratio + least_excess_cost(model, path)[0]
     doses = path[:-1][(path[1:, DOSES] > path[:-1, DOSES]) | (path[:-1, PULSE] > 0)]
-    start, stop = (doses[0, TIME], doses[-1, TIME] + doses[-1, LENGTH]) if len(doses) else (0, 0)
+    start = stop = 0.0
+    if len(doses):
+        start, stop = doses[0, TIME], doses[-1, TIME] + doses[-1, LENGTH]
     return Outcome(
         kind=kind,
         start=float(start / game.gamma),

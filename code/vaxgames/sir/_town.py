@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Clinics serve their queue in this many rounds during the equilibrium's window, and go on at the
-# same pace for SPAN such windows in all, so that a resident can try queuing for longer.
-ROUNDS = 200
-SPAN = 6
+# same pace for WINDOWS such windows in all, so that a resident can try queuing for longer.
+ROUNDS_PER_WINDOW = 200
+WINDOWS = 6
 SHOWN_RUNS = 20
 
 
@@ -162,8 +162,8 @@ def simulate(nash: Outcome, people: int, runs: int, seed: int) -> Town:
         raise ParameterError(f"people must be at least {fewest}, not {people}")
     if ratio >= 1:
         raise ParameterError("to simulate a town, vaccine_cost must be below infection_cost")
-    step = (nash.stop or 1 / game.gamma) / ROUNDS
-    times = (np.arange(SPAN * ROUNDS) + 0.5) * step
+    step = (nash.stop or 1 / game.gamma) / ROUNDS_PER_WINDOW
+    times = (np.arange(WINDOWS * ROUNDS_PER_WINDOW) + 0.5) * step
     # The mean rate in a round, with S linear in time:
     # a queue that runs out of people then serves them all.
     service = service_rate(nash, np.linspace(0, len(times) * step, len(times) + 1))
@@ -179,7 +179,7 @@ def simulate(nash: Outcome, people: int, runs: int, seed: int) -> Town:
     seen, shown = np.empty((3, len(times))), []
     costs = np.empty(runs)
     watchful = np.empty(runs)
-    planned = np.empty((runs, SPAN * ROUNDS // 2 + 1))
+    planned = np.empty((runs, WINDOWS * ROUNDS_PER_WINDOW // 2 + 1))
     for run in range(runs):
         final = _outbreak(rng, chain, game.gamma * times, chances * in_window, seen)
         gaps = math.exp(-final) - (1 - ratio) * np.exp(-seen[2])  # g of eq. 40, given this run

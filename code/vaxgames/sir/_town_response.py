@@ -22,12 +22,12 @@ from vaxgames.sir._results import Outcome
 MAX_PEOPLE = 2000
 # States times steps, on the finest grid. It lets the largest town have 128 steps.
 MAX_WORK = 260_000_000
-FEWEST_STEPS, MOST_STEPS = 16, 8192
+MIN_STEPS, MAX_STEPS = 16, 8192
 # Halving the steps in time must move the gain by less than this share of it, and the cost by a
 # hundredth of that.
-TOLERANCE = 1e-3
+GAIN_TOLERANCE = 1e-3
 # A gain below this share of the cost cannot be told from the error of the grid.
-NEGLIGIBLE = 1e-8
+SMALLEST_GAIN = 1e-8
 
 # Alexander's two-stage implicit Runge-Kutta method, which is L-stable and of second order.
 _STAGE = 1 - math.sqrt(0.5)
@@ -78,15 +78,18 @@ def best_response(chain: Chain, nash: Outcome) -> TownResponse:
     """Halve the time steps until cost and gain, extrapolated from two grids, stand still."""
     unit = nash._game.infection_cost
     states = (chain.susceptible + 1) * (chain.infected + 1 + chain.susceptible / 2)
-    steps, on_grid, limit = FEWEST_STEPS, np.full(2, np.nan), np.full(2, np.nan)
-    while steps <= min(MOST_STEPS, MAX_WORK / states):
+    steps, on_grid, limit = MIN_STEPS, np.full(2, np.nan), np.full(2, np.nan)
+    while steps <= min(MAX_STEPS, MAX_WORK / states):
         following = _expected_cost(chain, nash, steps, free=False)
         least = _expected_cost(chain, nash, steps, free=True)
         coarse, on_grid = on_grid, unit * np.array([following, following - least])
         rough, limit = limit, on_grid + (on_grid - coarse) / 3
         (cost, gain), (cost_moved, gain_moved) = limit.tolist(), abs(limit - rough).tolist()
-        noise = NEGLIGIBLE * cost
-        if gain_moved <= TOLERANCE * gain + noise and cost_moved <= TOLERANCE / 100 * cost:
+        noise = SMALLEST_GAIN * cost
+        if (
+            gain_moved <= GAIN_TOLERANCE * gain + noise
+            and cost_moved <= GAIN_TOLERANCE / 100 * cost
+        ):
             return TownResponse(cost=cost, gain=gain if gain > noise else 0.0, residual=gain_moved)
         steps *= 2
     raise NotCertified(

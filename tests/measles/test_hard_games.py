@@ -1,4 +1,4 @@
-"""For each tuning constant of the solver, a game that needs it. `test_limits.py` has the budgets."""
+"""Games on which a simpler integrator would lose digits. `test_limits.py` has the budgets."""
 
 import numpy as np
 import pytest
@@ -15,7 +15,7 @@ def game_of(*values):
     return Game(population=1e6, **dict(zip(KEYS, values, strict=True)))
 
 
-NEEDS = {
+HARD = {
     "a step stops short of a change of mind": game_of(
         0.1926, 0.1146, 0.8219, 21.16, 0.9802, 0.2359, 0.3049, 2.287e-4, 2.573e4, 2.938e-5, 468.5, 12_000
     ),
@@ -29,7 +29,7 @@ NEEDS = {
 }
 
 
-@pytest.mark.parametrize("game", NEEDS.values(), ids=NEEDS)
+@pytest.mark.parametrize("game", HARD.values(), ids=HARD)
 def test_the_game_is_solved_as_with_shorter_steps(game):
     nash, finer = game.nash(), game._nash(step_scale=0.5)
     assert nash.peak_prevalence == pytest.approx(finer.peak_prevalence, rel=1e-7)
@@ -57,7 +57,7 @@ def test_rounding_noise_is_neither_a_swing_nor_a_peak(efficacy):
     assert nash.horizon < 16 * YEAR
 
 
-def test_the_first_guesses_and_the_early_end_of_wide_shots_save_steps(monkeypatch):
+def test_an_ordinary_game_takes_few_steps(monkeypatch):
     shoot, steps = _shooting.shoot, []
 
     def counted(*arguments):
