@@ -63,6 +63,35 @@ def _finer(name: str, solve: Callable[[int], object], cells: int, repeats: int) 
     return finer_grid(f"Seasonal {name} strategy", lambda: solve(cells), lambda: solve(10 * cells), grids, repeats)
 
 
+def ordinary_game(index: int) -> seasonal.Game:
+    """A yearly disease, in days, for which Theorem 3 fails."""
+    rng = np.random.default_rng([7, index])
+
+    def log_uniform(low: float, high: float) -> float:
+        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+    while True:
+        gamma, mu = 1 / log_uniform(2, 14), 1 / (365 * rng.uniform(50, 90))
+        alpha, r0 = 1 / (365 * log_uniform(0.5, 10)), log_uniform(1.3, 6)
+        beta = {"mean": r0 * gamma, "harmonics": [{"order": 1, "amplitude": rng.uniform(0.05, 0.5)}]}
+        risk_ratio = (mu + alpha) * (r0 - 1) * log_uniform(0.01, 1)
+        game = seasonal.Game(period=365, gamma=gamma, mu=mu, alpha=alpha, beta=beta, risk_ratio=risk_ratio)
+        if not game.conditions().theorem3:
+            return game
+
+
+def ordinary_games(count: int) -> Iterator[Row]:
+    """One game can stay quick while its neighbours slow down, so time many against it."""
+    unit = seconds(GAME.nash, 3)
+    times = [seconds(ordinary_game(index).nash, 1) for index in range(1, count + 1)]
+    detail = (
+        f"median {np.median(times):.2g} s and longest {max(times):.2g} s, against {unit:.2g} s; illness of 2 to 14 "
+        "days, immunity of 0.5 to 10 years, R0 1.3 to 6, a swing of 5 to 50%"
+    )
+    job = f"Seasonal Nash strategy: the slowest of {count} ordinary games, against the scenario strong"
+    yield Row(job=job, ratio=max(times) / unit, target=20, at_most=True, detail=detail)
+
+
 def rows(full: bool) -> Iterator[Row]:
     model = GAME._model
     yield from against_highs()
@@ -70,3 +99,4 @@ def rows(full: bool) -> Iterator[Row]:
     yield from _finer("preventive", lambda n: _planner.preventive(model, n, np.inf), 16 * model.fewest_cells, 30)
     yield from _finer("threshold", lambda n: _planner.threshold(model, n), 16_384, 5)
     yield from _finer("Nash", lambda n: _nash.solve_on(model, n), model.fewest_cells, 3 if full else 1)
+    yield from ordinary_games(130 if full else 40)

@@ -37,7 +37,7 @@ def test_the_common_contract(name):
         game.replace(**{key: -1})
 
     nobody = game.follow()
-    assert (nash.kind, nobody.kind) == ("nash", "none")
+    assert (nash.kind, nobody.kind) == ("nash", "given" if name == "measles" else "none")  # its mandate still comes
     assert 0 <= nash.certificate <= 1e-5 < nobody.certificate
     assert (twin.nash(), hash(twin.nash())) == (nash, hash(nash))
     assert pickle.loads(pickle.dumps(nash)) == nash != other.nash()

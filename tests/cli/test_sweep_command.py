@@ -112,6 +112,7 @@ def test_with_nothing_to_draw_there_is_no_plot(run):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_a_signal_keeps_the_finished_rows(run, stop):
     words = "-m vaxgames sweep sir.toml --vary beta=50:90:1000 --vary s0=0.5:0.9:1000 --csv out.csv --jobs 2"
     with subprocess.Popen(

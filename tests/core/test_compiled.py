@@ -133,6 +133,7 @@ def test_a_new_process_finds_the_stored_code(toy):
     ]
 
 
+@pytest.mark.slow
 def test_so_does_one_that_is_gone_before_the_import(toy):
     gone = "import numba; del numba.core.caching.CompileResultCacheImpl"
     program = f"{gone}; import toy.outer; print(toy.outer.times(2))"
@@ -177,6 +178,7 @@ def test_a_terminal_is_told_once_and_only_of_real_compiling(toy, monkeypatch, ou
     assert sys.stderr.getvalue().count("Compiling the toy solver") == lines
 
 
+@pytest.mark.slow
 def test_a_notebook_is_told_only_if_a_person_runs_it_and_keeps_nothing(toy):
     manager = pytest.importorskip("jupyter_client.manager", reason="needs the book extra")
     code = "import toy.outer, vaxgames._core.notice as n; n._LISTENER.announced.clear(); _ = toy.outer.times({})"

@@ -145,7 +145,7 @@ def test_the_optimum_on_the_brink_of_eradication(r0):
     assert game.optimum().cost <= min(game.follow(campaign).cost for campaign in campaigns) * (1 + 1e-7)
 
 
-@pytest.mark.parametrize("index", [156, 296, 412, 786, 854, 1050, 1244])
+@pytest.mark.parametrize("index", [pytest.param(156, marks=pytest.mark.slow), 296, 412, 786, 854, 1050, 1244])
 def test_hard_games_of_the_stress_run(index):
     """Eradication by a perfect vaccine, and equilibria that the first attempt misses."""
     report = FAMILIES[0].draw(np.random.default_rng([0, index])).solve()
@@ -172,6 +172,7 @@ def test_each_device_keeps_a_search_short(monkeypatch, family, index):
     assert game.nash().exploitability <= 1e-12 * game.infection_cost
 
 
+@pytest.mark.slow
 def test_an_equilibrium_on_two_hundred_dates_needs_a_wide_nudge():
     assert len(FAMILIES[1].draw(np.random.default_rng([1, 16])).nash().dates) > 150
 
@@ -192,6 +193,7 @@ def test_the_iteration_lists_no_date_by_rounding():
     assert len(SHORT.replace(i0=0, vaccine_cost=0).paper_iteration(3, start=start).dates) == 5
 
 
+@pytest.mark.slow
 def test_another_processor_and_plain_python_find_the_same_equilibrium():
     changes = {"steps": 160, "infectious_steps": 4, "leak": 0.1}
     game = f"imperfect.SCENARIOS['short'].replace(**{changes})"
@@ -236,6 +238,7 @@ def test_the_lower_limit_as_printed_and_a_lagging_season():
     assert run.perceived_cost == pytest.approx(0.023540, abs=5e-7)
 
 
+@pytest.mark.slow
 def test_a_search_whose_damped_steps_stall():
     game = SCENARIOS["short"].replace(
         vaccine_cost=0.001105850885887377,

@@ -76,6 +76,7 @@ def test_the_papers_scheme_keeps_clear_of_subnormal_numbers():
     assert infected[infected > 0].min() > np.finfo(float).tiny
 
 
+@pytest.mark.slow
 def test_steps_are_short_enough_for_an_infants_value():
     game = game_of(0.1118, 0.06254, 0.518, 10.73, 0.0346, 4.535, 0.634, 4.721e-4, 25_700, 5.721e-5, 46.59, 154.3)
     gain, finer = (game._nash(step_scale=scale).reluctant_gain for scale in (1, 0.1))

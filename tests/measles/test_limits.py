@@ -37,6 +37,7 @@ def peak_megabytes(job):
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 def test_plain_python_gives_the_same_answers():
     command = [sys.executable, "-W", "error::RuntimeWarning", "-c", f"{EVERY_VERB}print(list(map(float, answers)))"]
     plain = subprocess.check_output(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})

@@ -132,6 +132,7 @@ def test_anything_else_is_refused_in_one_line_and_leaves_no_figure(arguments, wo
     assert plt.get_fignums() == before
 
 
+@pytest.mark.slow
 def test_a_notebook_shows_each_plot_once(monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
     cells = [

@@ -121,7 +121,7 @@ def test_a_mistake_gets_one_line_that_names_it(old, new, words, load):
     assert [word for word in ["flu.toml: ", *words] if word not in message] == []
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", sorted(path.stem for path in FROZEN.glob("*.toml")))
 def test_every_key_of_every_model_refuses_nan_text_and_absence(name, load):
     lines = (FROZEN / f"{name}.toml").read_text(encoding="utf-8").splitlines()
     for key_name, key in keys(model(name).Game).items():

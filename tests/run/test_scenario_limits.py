@@ -63,6 +63,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 def test_each_costs_two_short_parses_and_under_500_megabytes():
     done = subprocess.run([sys.executable, "-c", READER], input=json.dumps(list(CASES)), capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

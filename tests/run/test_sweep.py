@@ -164,6 +164,7 @@ def test_any_other_backend_gets_the_points(toy):
         assert list(sweep(toy, {"x": range(-1, 10)}, jobs=2)["status"]) == ["invalid"] + ["solved"] * 10
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_does_the_work_and_outlives_a_worker(flu, toy, monkeypatch, dask_starts):
     """It has two, as Dask gives up on one that takes over 15 seconds to start again."""
     if not dask_starts:

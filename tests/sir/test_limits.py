@@ -47,6 +47,7 @@ def solved_elsewhere(games, cap="", **environment):
     return [json.loads(line) for line in run.stdout.splitlines()]
 
 
+@pytest.mark.slow
 def test_extreme_games_end_with_bounded_work_and_little_memory():
     # What comes of each: the equilibrium's cost, or words of the refusal.
     cases = [
@@ -70,6 +71,7 @@ def test_extreme_games_end_with_bounded_work_and_little_memory():
             assert found["nash.cost"] == pytest.approx(expected, rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 def test_plain_python_gives_the_same_answers():
     games = [("fig5", {}), ("fig5", {"vaccine_cost": 0}), ("unlimited", {"beta": 36.5e6}), ("fig6", {"beta": 30})]
     for (name, changes), (found, _) in zip(games, solved_elsewhere(games, NUMBA_DISABLE_JIT="1"), strict=True):
