@@ -4,6 +4,8 @@ import json
 import subprocess
 import sys
 
+import pytest
+
 # One process reads them all under a cap on Linux, and reports each ending with the characters that tomllib,
 # the slow part, was given.
 READER = r"""
