@@ -48,7 +48,7 @@ def test_the_old_never_lose_and_the_sooner_the_better(in_general):
     in_general(draw, law)
 
 
-def test_with_sharp_choices_and_rare_cases_the_undecided_type_sets_them(in_general):
+def test_with_sharp_choices_and_rare_cases_the_indifferent_type_sets_them(in_general):
     def law(game):
         steady = game.steady_state()
         types = [(steady.eager_uptake, game.eager_cost), (steady.reluctant_uptake, game.reluctant_cost)]
@@ -80,6 +80,12 @@ def test_the_peak_can_come_before_the_mandate():
 def test_more_notice_can_lower_the_peak():
     five, six = (TABLE_1.replace(mandate_day=years * 365).nash().peak_prevalence for years in (5, 6))
     assert six < five - 0.01
+
+
+def test_fewer_reluctant_parents_alone_lower_the_peak_and_a_higher_eager_cost_raises_it():
+    changes = ({"reluctant_share": 0.01}, {}, {"eager_cost": 8.08e-3})
+    peaks = [TABLE_1.replace(**change).nash().peak_prevalence for change in changes]
+    assert peaks == pytest.approx([2.508, 3.648, 20.016], abs=1e-3)
 
 
 def test_a_mandate_can_do_harm_and_then_notice_helps():
