@@ -57,6 +57,17 @@ def test_with_early_warning_price_and_loss_obey_their_formulas(in_general):
     in_general(unlimited, law)
 
 
+def test_with_early_warning_a_dose_that_nobody_takes_has_the_other_formula(in_general):
+    def law(game):
+        game, r0 = game.replace(s0=1 - 1e-14, i0=1e-14), game.beta / game.gamma
+        unchecked = game.follow().cost
+        if r0 < 1.01 or not unchecked < game.vaccine_cost <= game.infection_cost:
+            return None
+        return game.price_of_anarchy() == pytest.approx(unchecked / (game.vaccine_cost * (1 - 1 / r0)), rel=1e-3)
+
+    in_general(unlimited, law)
+
+
 def test_early_warning_is_the_worst_case(in_general):
     def law(game):
         effective = game.beta / game.gamma * game.s0

@@ -29,16 +29,18 @@ def test_the_equilibrium_that_the_solver_returns_leaves_the_disease_and_as_a_rul
 
 def first_day(game):
     a, g, beta = rates(game)
-    return game.follow(Strategy(pulses=[(game.season_start, a * game.period * beta.max() / g)]))
+    # The grid's largest beta falls just short of the true one.
+    cap = a * game.period * beta.max() * (1 + 1e-6) / g
+    return game.follow(Strategy(pulses=[(game.season_start, cap)]))
 
 
 def test_the_first_day_strategy_is_nash_wherever_the_force_of_infection_stays_above_r(in_general):
     def law(game):
-        outcome = first_day(game)
-        orbit = outcome.trajectory()
-        if (orbit.transmission * orbit.infected).min() <= game.risk_ratio:
+        orbit = first_day(game).trajectory()
+        least = (orbit.transmission * orbit.infected).min()
+        if least < 1e-6 * game.risk_ratio:
             return None
-        return outcome.exploitability < 1e-5
+        return first_day(game.replace(risk_ratio=0.9 * least)).exploitability < 1e-5
 
     in_general(draw, law)
 
