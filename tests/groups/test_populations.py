@@ -30,6 +30,7 @@ def even(labels, size, header="age,people"):
 
 
 PLAIN, YEARS, BY_FIVE = spelt(*BANDS), even(range(80), 100), even(FIVES, 500)
+MERGED = "Region,Age,People\nA,0-19,1\n,20-59,2\n,60+,3\nB,0-19,2000\n,20-59,4000\n,60+,2000\n"
 
 
 @pytest.fixture
@@ -92,6 +93,13 @@ READ = {
         {"where": {"land": "A"}, "ages": [0, 20, 60]},
     ),
     "a total across": ("area,code,All ages,0-19,20-59,60+,Median age\nA,17,8000,2000,4000,2000,41\n", {}),
+    "merged cells": (MERGED, {"where": {"Region": "B"}}),
+    "no labels": ("people\n2000\n4000\n2000\n", {"ages": [0, 20, 60]}),
+    "no labels across": ("2000,4000,2000\n", {"ages": [0, 20, 60]}),
+    "another figure after the edges": ("0,5,10,15,20,60,area\n500,500,500,500,4000,2000,12\n", {}),
+    "a table of groups": (table("name,size,infection_cost", 1, "{k}"), {}),
+    "a year under another name": (table("Alter,Jahr,Bewohner", "2022", 1), {}),
+    "a dash among the very old": ("age,M,F\n0-19,999,1001\n20-59,1999,2001\n60-99,997,1000\n100+,-,3\n", {}),
     "a workbook's date": (BY_FIVE.replace("5-9", "05-Sep"), {"ages": range(0, 80, 5)}),
 }
 
@@ -107,6 +115,9 @@ def test_what_is_read(game, kind):
 REFUSED = {
     "two populations": (table("Age,Population 2020,Population 2023", 0.9, 1), {}, "say with column"),
     "no name is sure": (table("Age,Total,Insured", 1, 0.9), {}, "say with column"),
+    "even counts beside others": (table("Age,Bewohner,Faelle", "4000", "{k}"), {}, "say with column"),
+    "merged cells": (MERGED, {}, "stacks 2 tables, by 'Region'"),
+    "tables side by side": ("Age,N,Age,N\n0-9,1,20-59,4\n10-19,1,60+,2\n", {}, "side by side"),
     "cases alone": (table("Age,Cases", 0.01), {}, "say with column"),
     "a total of events": (table("Age,Cases,Deaths,Total", 0.02, 0.01, 0.03), {}, "say with column"),
     "sexes against the total": (table("Age,Male,Female,Total", 0.01, 0.02, 1), {}, "say with column"),

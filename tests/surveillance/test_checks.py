@@ -95,6 +95,16 @@ def test_a_rise_that_is_named_as_new_cases_is_read_with_a_note(read):
     assert (counts.total, "--cumulative" in notes(counts)) == (701, True)
 
 
+def test_a_rise_is_read_where_the_file_goes_on_to_fall(read):
+    assert read(weekly("cases", WAVE), None, "2024-W07").total == 701
+    with pytest.raises(InputError, match="--cumulative"):
+        read(weekly("cases", [*TOTALS, *TOTALS]), None, "2024-W07")
+
+
+def test_a_wave_that_is_called_a_running_total_is_not_mended_into_one(read):
+    assert "add up to 298, but it ends at 1; if these are new" in notes(read(weekly("n", WAVE), cumulative=True))
+
+
 def test_counts_that_go_down_as_they_go_up_are_read(read):
     assert not read(weekly("cases", [50, 31, 62, 44, 58, 29, 47, 36, 66])).notes
 

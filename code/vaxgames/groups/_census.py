@@ -17,9 +17,9 @@ Counts = dict[str, float]
 _LARGEST_EXCESS = 0.05
 # Among fewer bands than this, one may well be as large as all the others.
 _FEWEST_BANDS_TO_TELL_A_TOTAL = 6
-# A population of single years that ends below the first age is implausible. One that ends above
-# the second lacks nobody who matters.
-_MIDDLE_AGE, _GREAT_AGE = 50, 95
+# Single years that end below middle age may be codes, and below old age they lack the old.
+# Beyond a great age too few are left to matter.
+_MIDDLE_AGE, _OLD_AGE, _GREAT_AGE = 50, 70, 95
 _WHOLE = rf"{TOTAL}|pop|population|everyone"
 _FILLER = r"persons?|people|residents|usual|ages?|groups?|both|sexes|years|grand|of"
 
@@ -113,8 +113,14 @@ def refuse_coded_total(counts: Counts) -> None:
     """A code such as 0 or 99 may stand for all ages."""
     largest = max(counts, key=counts.__getitem__)
     others = sum(counts.values()) - counts[largest]
-    is_code = is_number(largest) and len(counts) >= _FEWEST_BANDS_TO_TELL_A_TOTAL
-    if is_code and others > 0 and agree(others, counts[largest]):
+    by_age = list(_ages(counts))
+    is_code = is_number(largest) and largest in by_age[:1] + by_age[-1:]
+    if (
+        is_code
+        and len(counts) >= _FEWEST_BANDS_TO_TELL_A_TOTAL
+        and others > 0
+        and agree(others, counts[largest])
+    ):
         raise InputError(
             f"the row {quoted(largest)} has {figure(counts[largest])} people and all the others "
             f'{figure(others)}; if it is their total, give omit = ["{largest}"], or else give ages'
@@ -191,7 +197,7 @@ def check_ends(counts: Counts, names: Names) -> Account:
         return account
     end = f"ends at {_end(last) - 1:g}, with {quoted(label)}, but the last group has no upper age"
     is_by_year = len(others) > 1 and others[-1][1].lower == last.lower - 1
-    if last.upper:
+    if last.upper or (is_by_year and _MIDDLE_AGE <= last.lower < _OLD_AGE):
         account.doubts.append(f"population: it {end}; add a row for those who are older")
     elif is_by_year and last.lower < _MIDDLE_AGE:
         account.doubts.append(

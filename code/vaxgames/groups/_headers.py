@@ -14,7 +14,7 @@ Rows = list[list[str]]
 NUMBERING = r"^([vx] )?\d+$"
 # So many ages in a row, and rising, are a header: no counts look like that.
 _AGES_OF_A_HEADER = 5
-_YEARS = range(1900, 2101)
+YEARS = range(1900, 2101)
 
 
 class Parts:
@@ -160,4 +160,4 @@ def _names_ages(row: list[str]) -> bool:
 
 def _holds_years(row: list[str], least: int = 1) -> bool:
     numbers = [cell for cell in row if is_number(cell)]
-    return len(numbers) >= least and all(whole_number(cell) in _YEARS for cell in numbers)
+    return len(numbers) >= least and all(whole_number(cell) in YEARS for cell in numbers)

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import Any, Self
 
 from vaxgames._core.parameters import Range, Table, structured
@@ -113,6 +113,8 @@ class Sheet:
         self._omitted = list(map(_text, _as_list(source.omit)))
         if not square:
             self._complete_header()
+        for name in (*(source.where or ()), *_as_list(source.add)):
+            _fill_merged_cells(parts.body, self.place(name))
         body = list(filter(parts.is_data, self._kept(parts.body)))
         if not body:
             raise LayoutError("it holds no numbers below its header; keep one table in the file")
@@ -162,6 +164,11 @@ class Sheet:
         dropped = [row for row in self.rows if not margins.isdisjoint(row[k] for k in labels)]
         self.keep(kept)
         return dropped
+
+    def is_band(self, label: str) -> bool:
+        """Whether a label is understood, or has its edge given by `ages`, and is no margin."""
+        is_known = self.names.is_label(label) or self.source.ages is not None
+        return is_known and not self.is_margin(label)
 
     def is_margin(self, label: str) -> bool:
         """Whether a label is that of a total, of an unknown age, or one to `omit`."""
@@ -236,9 +243,10 @@ class Sheet:
         if stacked == 1:
             return
         choices = [
-            f"{quoted(self.header[k])} ({listed(column, 6)})"
+            f"{quoted(self.header[k])} ({listed(filter(None, column), 6)})"
             for k, column in enumerate(self.columns)
-            if k not in (*used, *self.added) and self.header[k] and 1 < len(set(column)) <= stacked
+            if k not in (*used, *self.added) and self.header[k]
+            if len(set(column)) > 1 and len(set(column) - {""}) <= stacked
         ]
         if not choices:
             raise LayoutError(f"{fault}; remove the repeats")
@@ -260,6 +268,15 @@ class Sheet:
                 kept |= found
             rows = [row for row in rows if k < len(row) and row[k] in kept]
         return rows
+
+
+def _fill_merged_cells(rows: Rows, column: int) -> None:
+    """A value that stands once, above a run of blanks, is that of all those rows."""
+    long_enough = [row for row in rows if len(row) > column + 1]
+    values = [row[column] for row in long_enough if row[column]]
+    if len(set(values)) == len(values) < len(long_enough) / 2:
+        for above, row in pairwise(long_enough):
+            row[column] = row[column] or above[column]
 
 
 def _rows_of(source: Source) -> tuple[Rows, str]:

@@ -5,6 +5,7 @@ could be of another kind than they declared.
 """
 
 import math
+from collections.abc import Callable
 from datetime import date
 
 from vaxgames._tables.cells import TOTAL, says
@@ -15,6 +16,8 @@ from vaxgames.surveillance._running import could_be_running
 from vaxgames.surveillance._series import Series
 from vaxgames.surveillance._values import CUMULATIVE, NEW, RATE
 
+Values = dict[date, float]
+
 _PERCENT = r"%|\b(pct|percent\w*|positivity)\b"
 _PREVALENCE = (
     r"\b(in bed|bed|bedridden|confined|active|current\w*|prevalen\w*|occup\w*|in hospital|in icu"
@@ -22,7 +25,8 @@ _PREVALENCE = (
 )
 
 
-def check_measure(series: Series, values: dict[date, float]) -> None:
+def check_measure(series: Series, values: Values, whole_file: Callable[[], Values]) -> None:
+    """`values` are those of the span. The `whole_file` is read only if they leave a doubt."""
     reading, name, averaged = series.reading, quoted(series.name), says(series.name, AVERAGE)
     if reading.line_list:
         reading.note("Each row is counted as one case.")
@@ -38,7 +42,7 @@ def check_measure(series: Series, values: dict[date, float]) -> None:
             f"each row spans 7 days and overlaps the next; give --rolling 7 if {name} is their "
             "total, or --rolling 1 if it is their mean"
         )
-    check_running_total(series, values)
+    check_running_total(series, values, whole_file)
     if reading.adds_up:
         # A week's total that stands on one of its days is counted once.
         weekdays = {day.weekday() for day, value in values.items() if value > 0}
@@ -57,12 +61,21 @@ def check_measure(series: Series, values: dict[date, float]) -> None:
         reading.note(f"{name} looks like a rate; if it is per 100,000 people, give --per 100000.")
 
 
-def check_running_total(series: Series, values: dict[date, float]) -> None:
-    """Ask about what could be a running total. If its name or an option says not, only remark."""
+def _in_order(values: Values) -> list[float]:
+    return [values[day] for day in sorted(values) if not math.isnan(values[day])]
+
+
+def check_running_total(
+    series: Series, values: Values, whole_file: Callable[[], Values] | None = None
+) -> None:
+    """Ask about what could be a running total.
+
+    Only remark, if its name, an option or the rest of the file says that it is none.
+    """
     reading, name = series.reading, quoted(series.name)
     if reading.cumulative is not None:
         return
-    known = [values[day] for day in sorted(values) if not math.isnan(values[day])]
+    known = _in_order(values)
     if says(series.name, CUMULATIVE) and reading.adds_up:
         raise InputError(
             f"column {name} looks like a running total, by its name; give --cumulative if it is, "
@@ -71,7 +84,9 @@ def check_running_total(series: Series, values: dict[date, float]) -> None:
     if not could_be_running(known):
         return
     course = f"it goes from {known[0]:,.10g} to {known[-1]:,.10g} and seldom falls far"
-    if not reading.adds_up or (says(series.name, NEW) and not says(series.name, TOTAL)):
+    is_named_new = says(series.name, NEW) and not says(series.name, TOTAL)
+    falls_elsewhere = whole_file is not None and not could_be_running(_in_order(whole_file()))
+    if is_named_new or falls_elsewhere or not reading.adds_up:
         reading.note(f"{name} could be a running total, as {course}; if it is, give --cumulative.")
         return
     rolling = ", or --rolling DAYS if each is the total of some days" if series.daily else ""

@@ -98,9 +98,15 @@ def _within_the_last_total(series: Series, totals: Values, span: Span, reporting
     if as_written <= known[-1]:
         return totals
     mended, aside = never_falling(totals)
-    series.reading.note(
+    clash = (
         f"The rises of the running total add up to {as_written:,.10g}, but it ends at "
-        f"{known[-1]:,.10g}. The fewest reports that leave no fall are passed over, which makes "
+        f"{known[-1]:,.10g}"
+    )
+    if known[-1] < max(known) / 2 and len(aside) > len(known) / 4:
+        series.reading.note(f"{clash}; if these are new cases, give --no-cumulative.")
+        return totals
+    series.reading.note(
+        f"{clash}. The fewest reports that leave no fall are passed over, which makes "
         f"{counted(mended):,.10g}: {joined(map(series.period, aside), 6)}."
     )
     return mended

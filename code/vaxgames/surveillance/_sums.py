@@ -4,6 +4,7 @@ import math
 import statistics
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from datetime import date
 
 from vaxgames._tables.cells import TOTAL, is_missing, is_number, says
@@ -65,6 +66,15 @@ def one_value_each(series: Series, entries: list[Entry], *, by_day: bool) -> dic
         halves[when].append(total)
     join = statistics.fmean if reading.prevalence else math.fsum
     return {when: own[-1] if reading.cumulative else join(own) for when, own in halves.items()}
+
+
+def of_all_dates(series: Series) -> dict[date, float]:
+    """The values of the whole file, with no notes; or none, if it has a fault beyond the span."""
+    trial = replace(series, reading=replace(series.reading, notes=[]))
+    try:
+        return one_value_each(trial, series.entries, by_day=series.daily)
+    except InputError:
+        return {}
 
 
 def _added(series: Series, parts: dict[Part, list[Row]]) -> dict[Part, float]:

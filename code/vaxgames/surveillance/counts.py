@@ -18,7 +18,7 @@ from vaxgames.surveillance._reading import Reading, Where
 from vaxgames.surveillance._series import read_series
 from vaxgames.surveillance._span import read_span
 from vaxgames.surveillance._stated import check_stated_totals
-from vaxgames.surveillance._sums import one_value_each
+from vaxgames.surveillance._sums import of_all_dates, one_value_each
 from vaxgames.surveillance._times import DAY_ZERO, spelt, week_of
 
 
@@ -106,7 +106,7 @@ def read_counts(
         series = read_series(table, read_axis(table, times, reading), reading)
         span = read_span(series)
         values = one_value_each(series, span.entries, by_day=series.daily)
-        check_measure(series, values)
+        check_measure(series, values, lambda: of_all_dates(series) or values)
         check_stated_totals(series)
         weeks, days = by_week_and_day(series, values, span)
 
