@@ -27,6 +27,13 @@ def test_each_draw_is_one_game_under_its_own_label():
     assert list(rows["nash.cost"]) == [FLU.replace(**draw).nash().cost for draw in draws.to_dict("records")]
 
 
+def test_draws_reach_the_parameters_of_a_users_own_game():
+    game = vaxgames.compartments.SCENARIOS["distancing"].replace(horizon=30)
+    rows = sweep(game, pd.DataFrame({"parameters.beta": [0.5, 0.5], "parameters.gamma": [0.2, -1]}))
+    assert list(rows["status"]) == ["solved", "invalid"]
+    assert rows["nash.cost"][0] == game.replace(beta=0.5, gamma=0.2).nash().cost
+
+
 @pytest.mark.parametrize("bad", [None, np.nan, pd.NA, "many", -1, True, [1, 2]])
 def test_a_bad_draw_costs_no_other(bad):
     rows = sweep(FLU, pd.DataFrame({"capacity": pd.Series([bad, 10], dtype=object)}))

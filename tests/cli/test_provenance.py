@@ -46,6 +46,18 @@ def test_a_result_solves_again_to_itself(run, source):
     assert result["version"] == vaxgames.__version__
 
 
+def test_a_result_needs_none_of_the_files_that_its_game_was_read_from(run):
+    Path("people.csv").write_text("age,people\n0-19,30\n20-59,50\n60+,20\n")
+    Path("contacts.csv").write_text(",0-19,20-59,60+\n0-19,8,5,1\n20-59,3,7,1\n60+,1.5,2.5,2\n")
+    lines = [line for line in GROUPS.splitlines() if not line.startswith(("contacts", "groups"))]
+    lines += ['population = "people.csv"', 'contacts = "contacts.csv"', 'groups = [{name = "0-19"}, {name = "20+"}]']
+    Path("mine.toml").write_text("\n".join(lines))
+    result = json.loads(run("solve mine.toml --set each_group.failure_rate=0.1 --json").out)
+    for name in ("people.csv", "contacts.csv"):
+        Path(name).unlink()
+    assert vaxgames.load(result).nash().cost == result["nash"]["cost"]
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -113,11 +125,12 @@ def test_rows_that_cannot_be_written_are_printed_and_still_drawn(run, monkeypatc
     assert list(pd.read_csv(io.StringIO(result.out))["s0"]) == [0.6, 0.7]
 
 
-def test_a_limit_on_redirected_output_is_one_line(tmp_path):
+@pytest.mark.parametrize("words", ["-m vaxgames --version", "-u -m vaxgames scenarios sir fig5"])
+def test_a_limit_on_redirected_output_is_one_line(tmp_path, words):
     resource = pytest.importorskip("resource")
     with open(tmp_path / "out.txt", "w") as out:
         done = subprocess.run(
-            [sys.executable, "-B", "-m", "vaxgames", "--version"],
+            [sys.executable, "-B", *words.split()],
             stdout=out,
             stderr=subprocess.PIPE,
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4, 4)),

@@ -68,4 +68,7 @@ def stamped(table: "pd.DataFrame", scenarios: list[str]) -> "pd.DataFrame":
     for part, start in enumerate(range(0, max([1, *map(len, scenarios)]), LONGEST_CELL), 1):
         name = "scenario" if part == 1 else f"scenario_{part}"
         columns[name] = [text[start : start + LONGEST_CELL] for text in texts]
-    return pd.concat([table, pd.DataFrame(columns, index=table.index)], axis="columns")
+    # A game of the user's own may have a state of such a name.
+    taken = {name: f"vaxgames_{name}" for name in columns if name in table}
+    stamps = pd.DataFrame(columns, index=table.index).rename(columns=taken)
+    return pd.concat([table, stamps], axis="columns")

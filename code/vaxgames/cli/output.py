@@ -62,6 +62,14 @@ def one_line(text: object) -> str:
     return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in str(text))
 
 
+def print_whole(text: str) -> None:
+    """Print lines of text, or raise OSError.
+
+    Unbuffered output hides a write that is cut short, but then the last line feed fails.
+    """
+    print(text.removesuffix("\n"))
+
+
 def say(message: object) -> None:
     """Print one line to standard error."""
     print(f"vaxgames: {one_line(message)}", file=sys.stderr, flush=True)

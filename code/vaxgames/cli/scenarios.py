@@ -6,6 +6,7 @@ import os
 from vaxgames._core.files import whole_file
 from vaxgames._run.registry import MODELS, model, scenario
 from vaxgames._run.scenarios import to_toml
+from vaxgames.cli.output import print_whole
 from vaxgames.errors import InputError
 
 
@@ -32,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     game = scenario(args.model, args.name)
     text = to_toml(game, f"{args.name}: {model(args.model).SCENARIOS.source(args.name)}")
     if args.output is None:
-        print(text, end="")
+        print_whole(text)
     elif os.path.isfile(args.output):
         # Unlike a plot or a table, a scenario that a reader has edited cannot be computed again.
         raise InputError(

@@ -3,7 +3,6 @@
 import argparse
 import math
 import reprlib
-import sys
 import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -22,6 +21,7 @@ from vaxgames.cli.output import (
     NOT_CERTIFIED,
     check_outputs,
     csv_text,
+    print_whole,
     report_error,
     say,
     write_outputs,
@@ -136,7 +136,7 @@ def _write_rows(rows: "pd.DataFrame", path: str | None, inputs: list[str]) -> bo
     labels = [f"draw_{name}" if name in rows else name for name in rows.index.names]
     text = csv_text(rows.reset_index(names=labels) if any(labels) else rows)
     if path is None:
-        sys.stdout.write(text)
+        print_whole(text)
     elif len(rows):
         try:
             with whole_file(path, inputs) as draft:
@@ -146,7 +146,7 @@ def _write_rows(rows: "pd.DataFrame", path: str | None, inputs: list[str]) -> bo
             return False
         except InputError as error:
             say(f"{error}; the rows go to standard output instead")
-            sys.stdout.write(text)
+            print_whole(text)
             return False
     return True
 
