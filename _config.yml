@@ -40,6 +40,9 @@ sphinx:
     html_css_files: [book.css, uplot/uPlot.min.css, explorer.css]
     html_js_files: [book.js]
     language: en
+    math_eqref_format: "(E{number})"
+    # book.js makes a tab stop of each formula that scrolls.
+    mathjax3_config: {options: {menuOptions: {settings: {inTabOrder: false}}}}
     myst_heading_anchors: 3
     napoleon_attr_annotations: false
     napoleon_custom_sections: [[Attributes, params_style]]

@@ -26,8 +26,6 @@ jobs:
         run: bash .ci/run
         env:
           VAXGAMES_SITE: ${{ steps.pages.outputs.base_url }}
-      - name: Give each notebook an address of its own
-        run: cp -r _build/notebooks/. _build/html/_sources/book/
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

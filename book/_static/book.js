@@ -1,22 +1,45 @@
 // The scoreboard's filters, the download button and the enlarged figures. All work from file://, and the pages read well without them.
 
+const NOTEBOOK_BUTTON = ".btn-download-notebook-button";
+
 function startFilters(form) {
   const rows = [...document.querySelectorAll("table.ledger tr[data-paper]")];
   const menus = [...form.querySelectorAll("select")];
+  const folds = [...document.querySelectorAll("details.entries")];
   const apply = () => {
     const chosen = menus.some((menu) => menu.value);
-    for (const row of rows) row.hidden = menus.some((menu) => menu.value && menu.value !== row.dataset[menu.name]);
-    for (const fold of document.querySelectorAll("details.entries")) {
+    for (const row of rows) row.hidden = menus.some((menu) => menu.value && !row.dataset[menu.name].split(",").includes(menu.value));
+    for (const fold of folds) {
       fold.hidden = !fold.querySelector("tr[data-paper]:not([hidden])");
       if (chosen) fold.open = true;
     }
     form.querySelector("output").value = `${rows.filter((row) => !row.hidden).length} of ${rows.length} entries`;
   };
   form.addEventListener("change", apply);
-  // Going back to the page restores the menus, but fires no change.
-  window.addEventListener("pageshow", apply);
   form.hidden = false;
+
+  // Back must find the list as it was left. A browser keeps neither the folds nor, without them, the place.
+  const keep = () => {
+    const list = { chosen: menus.map((menu) => menu.value), open: folds.map((fold) => fold.open), place: scrollY };
+    history.replaceState({ list }, "");
+  };
+  // A state that is set while the page unloads may be lost, so a click keeps it too.
+  document.addEventListener("click", keep);
+  window.addEventListener("pagehide", keep);
+  const kept = history.state?.list;
+  menus.forEach((menu, k) => {
+    menu.value = kept?.chosen[k] ?? new URLSearchParams(location.search).get(menu.name) ?? "";
+    if (menu.selectedIndex < 0) menu.value = "";
+  });
   apply();
+  if (!kept) return;
+  folds.forEach((fold, k) => (fold.open = kept.open[k]));
+  typeset().then(() => scrollTo({ top: kept.place, behavior: "instant" }));
+}
+
+async function typeset() {
+  if (document.readyState !== "complete") await new Promise((loaded) => window.addEventListener("load", loaded));
+  await window.MathJax?.startup?.promise;
 }
 
 function saveFile(name, text) {
@@ -27,17 +50,17 @@ function saveFile(name, text) {
 }
 
 // The script that holds a page's notebook calls this.
-async function savePacked(name, packed) {
+async function savePacked(packed) {
   const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  saveFile(name, await new Response(stream).blob());
+  saveFile(document.querySelector(NOTEBOOK_BUTTON).download, await new Response(stream).blob());
 }
 
 function startDownload(button) {
+  if (location.protocol !== "file:") return;
   button.addEventListener("click", (event) => {
     event.preventDefault();
-    const src = button.href.replace(/(\.js)?$/, ".js");
-    document.head.append(Object.assign(document.createElement("script"), { src }));
+    document.head.append(Object.assign(document.createElement("script"), { src: `${button.href}.js` }));
   });
 }
 
@@ -50,7 +73,13 @@ function enlarge(event) {
     Object.assign(new Image(), { src: this.href, alt: this.querySelector("img").alt }),
   );
   dialog.addEventListener("click", () => dialog.close());
-  dialog.addEventListener("close", () => dialog.remove());
+  // The enlarged figure is a step in the history, so that Back closes it and stays in the lesson.
+  history.pushState({ enlarged: true }, "");
+  window.addEventListener("popstate", () => dialog.close(), { once: true });
+  dialog.addEventListener("close", () => {
+    dialog.remove();
+    if (history.state?.enlarged) history.back();
+  });
   document.body.append(dialog);
   dialog.showModal();
 }
@@ -69,7 +98,7 @@ function markScrolling(box) {
 }
 
 async function watchScrolling() {
-  await window.MathJax?.startup?.promise;
+  await typeset();
   // A box also changes size when the solution that holds it is unfolded.
   const observer = new ResizeObserver((boxes) => requestAnimationFrame(() => boxes.forEach(({ target }) => markScrolling(target))));
   for (const box of document.querySelectorAll("article :is(.pst-scrollable-table-container, table, .math, .math > *, .output)")) {
@@ -78,9 +107,22 @@ async function watchScrolling() {
   }
 }
 
-window.addEventListener("load", watchScrolling);
+// On a phone the page's contents lie over the text, and the theme leaves them open after a choice.
+function closeContents(event) {
+  if (event.target.closest("a")) document.querySelector("#pst-secondary-sidebar-checkbox").checked = false;
+}
+
+// Paper is white.
+window.addEventListener("beforeprint", () => {
+  const page = document.documentElement.dataset, { theme } = page;
+  page.theme = "light";
+  window.addEventListener("afterprint", () => (page.theme = theme), { once: true });
+});
+
+watchScrolling();
 document.addEventListener("DOMContentLoaded", () => {
+  document.querySelector(".bd-sidebar-secondary")?.addEventListener("click", closeContents);
   document.querySelectorAll(".ledger-filters").forEach(startFilters);
-  document.querySelectorAll(".btn-download-notebook-button").forEach(startDownload);
+  document.querySelectorAll(NOTEBOOK_BUTTON).forEach(startDownload);
   document.querySelectorAll("a.enlarge").forEach((link) => link.addEventListener("click", enlarge));
 });

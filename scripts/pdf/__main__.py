@@ -15,6 +15,7 @@ from scripts.browser import MISSING, chromium
 from scripts.pdf.document import Document, Place, places
 from vaxgames._core.files import whole_file
 from vaxgames._core.resources import ROOT
+from vaxgames._sphinx.printed import BOOK, add_to_site, sheet
 from vaxgames._sphinx.repository import address_of, citation
 from vaxgames.errors import InputError
 from vaxgames.pages._papers import PAPERS
@@ -34,8 +35,8 @@ FIT = """async () => {
         if (width > room + 1) box.style.zoom = room / width;
     }
 }"""
-NUMBER = """numbers => document.querySelectorAll(".contents a").forEach(
-    link => link.querySelector(".number").textContent = numbers[link.hash.slice(1)] + 1)"""
+NUMBER = """numbers => document.querySelectorAll("a .page-number").forEach(
+    number => number.textContent = numbers[number.closest("a").hash.slice(1)] + 1)"""
 
 
 def printed(browser: Browser, document: Document) -> PdfWriter:
@@ -54,13 +55,14 @@ def printed(browser: Browser, document: Document) -> PdfWriter:
         reader = PdfReader(io.BytesIO(content))
         return reader, {name.lstrip("/"): place for name, place in reader.named_destinations.items()}
 
-    with tempfile.TemporaryDirectory() as folder:
+    # A browser that is a snap cannot see the system's temporary folder, or a hidden one.
+    with tempfile.TemporaryDirectory(prefix="printing-", dir=document.site.parent) as folder:
         (file := Path(folder, "book.html")).write_text(document.html(address_of(ROOT)), encoding="utf-8")
         page.goto(file.as_uri())
         page.evaluate(FIT)
         reader, targets = run()
         if document.front:
-            # The first printing tells where each chapter fell. The numbers take the room that was kept for them.
+            # The first printing tells where each chapter and figure fell. The numbers take the room that was kept for them.
             page.evaluate(NUMBER, {name: reader.get_destination_page_number(x) for name, x in targets.items()})
             reader, targets = run()
     page.close()
@@ -85,9 +87,8 @@ def main() -> int:
         raise InputError(MISSING)
     if not (site / "index.html").exists():
         raise InputError(f"there is no built book in {site}: run `make book`")
-    documents = {build / "vaxgames.pdf": Document(site, list(places()), front=True)} | {
-        build / "errata" / f"{paper}.pdf": Document(site, [Place(f"book/errata/{paper}", "", 0)], front=False)
-        for paper in PAPERS
+    documents = {build / BOOK: Document(site, list(places()), front=True)} | {
+        build / sheet(paper): Document(site, [Place(f"book/errata/{paper}", "", 0)], front=False) for paper in PAPERS
     }
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path)
@@ -97,6 +98,7 @@ def main() -> int:
             with whole_file(file) as draft:
                 writer.write(draft)
             print(f"{file}: {len(writer.pages)} pages")
+    add_to_site(build)
     return 0
 
 

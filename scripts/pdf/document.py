@@ -12,11 +12,14 @@ from bs4 import BeautifulSoup, NavigableString
 
 from vaxgames._core.resources import ROOT
 from vaxgames._sphinx.repository import authors, citation, edition
+from vaxgames.pages.maths import without_tex
 
 LEFT_TO_THE_SITE = ("book/guide/api",)
 _NOT_ON_PAPER = (
-    ".headerlink, .buttons, .ledger-filters, details.entries, a[download], details.hide .cell_input, summary"
+    ".headerlink, .buttons, .ledger-filters, details.entries, a[download], details.hide .cell_input, summary, "
+    ".printed, .site-only"
 )
+_PAGE_NUMBER = '<span class="page-number">000</span>'
 _STYLES = ("pygments.css", "uplot/uPlot.min.css", "book.css", "explorer.css")
 
 
@@ -48,6 +51,18 @@ def _remark(words: str) -> BeautifulSoup:
     return BeautifulSoup(f"<p><em>{words}</em></p>", "html.parser")
 
 
+def _left_out(rows: list[Any]) -> BeautifulSoup:
+    """What stands for the rows of reproduced entries. Links to them lead here."""
+    targets = "".join(f'<span id="{row["id"]}"></span>' for row in rows)
+    subject = "one entry that is" if len(rows) == 1 else f"{len(rows)} entries that are"
+    return _remark(f"{targets}Not printed here: {subject} reproduced. The book's site has the whole table.")
+
+
+def _words(heading: Any) -> str:
+    """A heading as plain text, for a bookmark."""
+    return BeautifulSoup(without_tex(escape(heading.text)), "html.parser").text
+
+
 def _article(site: Path, page: str) -> Any:
     soup: Any = BeautifulSoup((site / f"{page}.html").read_text(encoding="utf-8"), "html.parser")
     article = soup.select_one("article.bd-article")
@@ -60,9 +75,11 @@ def _article(site: Path, page: str) -> Any:
             row.extract() for row in table.select("tbody tr") if row.select_one(".verdict").text == "reproduced"
         ]
         if agreeing:
-            table.insert_after(_remark(f"Entries reproduced here, and listed in the book's site: {len(agreeing)}."))
+            table.insert_after(_left_out(agreeing))
         if not table.select("tbody tr"):
             table.extract()
+    for link in article.select(".gallery a:has(img)"):
+        link.append(BeautifulSoup(f' <span class="page">Page {_PAGE_NUMBER}</span>', "html.parser"))
     for tag in article.select("a.check"):
         # On paper "(our check)" leads nowhere. It goes, with the space before it.
         if isinstance(before := tag.previous_sibling, NavigableString):
@@ -99,12 +116,11 @@ class Document:
                 part = place.part
                 self.outline.append((0, part, article["id"]))
                 self.rows += f"<h2>{escape(part)}</h2>"
-            title, depth = place.title or article.h1.text, place.depth + bool(part)
+            title, depth = place.title or _words(article.h1), place.depth + bool(part)
             self.outline.append((depth, title, article["id"]))
-            self.outline += [(depth + 1, x.text, x.parent["id"]) for x in article.select("section[id] > h2")]
+            self.outline += [(depth + 1, _words(x), x.parent["id"]) for x in article.select("section[id] > h2")]
             self.rows += (
-                f'<a class="depth-{place.depth}" href="#{article["id"]}"><span>{escape(title)}</span>'
-                '<span class="number">000</span></a>'
+                f'<a class="depth-{place.depth}" href="#{article["id"]}"><span>{escape(title)}</span>{_PAGE_NUMBER}</a>'
             )
 
     def html(self, repository: str) -> str:

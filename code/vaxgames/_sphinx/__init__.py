@@ -9,6 +9,7 @@ _PARTS = (
     "directive",
     "explorer",
     "pictures",
+    "footers",
     "reference",
     "notebooks",
     "downloads",

@@ -11,16 +11,18 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
-from vaxgames._sphinx import scoreboard
+from vaxgames._sphinx import printed, scoreboard
 from vaxgames._sphinx.gallery import gallery
 from vaxgames._sphinx.repository import citation_html
-from vaxgames._sphinx.results import Link, lines_of, write_csv
+from vaxgames._sphinx.results import Link, lines_of, link_from, write_csv
 from vaxgames._sphinx.running import build_of
+from vaxgames._sphinx.runs import digest
 from vaxgames.pages._ledger import all_entries
 from vaxgames.pages._papers import PAPERS
 
 PARTS = (
-    *("totals", "fates", "papers", "list", "filters", "download", "freshness", "citation"),
+    *("totals", "fates", "papers", "list", "filters", "download", "freshness"),
+    *("citation", "pdfs"),
     *(f"{part} {paper}" for part in ("errata", "statements", "figures") for paper in PAPERS),
 )
 _QUOTE = re.compile(r"([\w-]+)(?:\.(reading|second))?(?::(.+))?")
@@ -89,10 +91,7 @@ def plain_part(app: Sphinx, part: str, link: Link) -> str | None:
 
 
 def _fill(app: Sphinx, doctree: nodes.document, page: str) -> None:
-    def link(target: str, anchor: str) -> str:
-        return app.builder.get_relative_uri(page, target) + (f"#{anchor}" if anchor else "")
-
-    folder = Path(app.outdir, page).parent
+    link, folder = link_from(app, page), Path(app.outdir, page).parent
     for node in list(doctree.findall(Placeholder)):
         match node["part"].split():
             case ["filters"]:
@@ -100,6 +99,9 @@ def _fill(app: Sphinx, doctree: nodes.document, page: str) -> None:
             case ["download"]:
                 write_csv(folder / "scoreboard.csv", lines_of(app), link)
                 html = '<p><a href="scoreboard.csv" download>Download the ledger as CSV</a></p>'
+            case ["pdfs"]:
+                sources = digest(build_of(app).folder.name, build_of(app).stamps())
+                html = printed.paragraph(Path(app.outdir), sources[:16])
             case ["figures", paper]:
                 html = gallery(app, paper, folder / "thumbnails", link)
             case _:

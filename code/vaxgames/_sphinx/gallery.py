@@ -11,10 +11,13 @@ from PIL import Image
 from sphinx.application import Sphinx
 
 from vaxgames._core.files import whole_file
-from vaxgames._sphinx.executed import Exhibit, exhibits
+from vaxgames._sphinx.executed import Exhibit
+from vaxgames._sphinx.footers import of_the_papers, why_no_verdict
+from vaxgames._sphinx.labels import lines_on
 from vaxgames._sphinx.pictures import classes
-from vaxgames._sphinx.results import Link
+from vaxgames._sphinx.results import Link, lines_of
 from vaxgames._sphinx.runs import digest
+from vaxgames._sphinx.scoreboard import tally
 from vaxgames.pages.figures import NARROW_KEY, in_256_colours
 
 THUMBNAIL_PIXELS = (440, 260)
@@ -23,28 +26,25 @@ _TABLE_ROWS, _TABLE_COLUMNS, _CELL_LETTERS = 7, 3, 18
 
 def gallery(app: Sphinx, paper: str, folder: Path, link: Link) -> str:
     """Write the thumbnails into `folder`, beside the page, and return the list that shows them."""
-    numbered = []
-    for label, exhibit in exhibits(app).items():
-        if match := re.fullmatch(rf"{paper}-(fig|table)-([a-z]?)(\d+)", label):
-            numbered.append((match[1], match[2].upper(), int(match[3]), label, exhibit))
     folder.mkdir(parents=True, exist_ok=True)
     items = []
-    for kind, appendix, number, label, exhibit in sorted(numbered):
-        title = (
-            f"{'Figure' if kind == 'fig' else 'Table'} {appendix + '.' if appendix else ''}{number}"
-        )
+    for label, exhibit in sorted(of_the_papers(app).items()):
+        if label.paper != paper:
+            continue
         thumbnail = _thumbnail(exhibit, folder)
         alt = (
             exhibit.cell.metadata.get("mystnb", {})
             .get("image", {})
-            .get("alt", f"The first rows of {title}")
+            .get("alt", f"The first rows of {label.name}")
         )
         look = classes(exhibit.output.metadata.get("image/png", {}).get(NARROW_KEY, {}))
+        verdicts = tally(lines_on(label, lines_of(app)), link)
         items.append(
-            f'<li class="{look}"><a href="{link(exhibit.page, label)}">'
+            f'<li class="{look}"><a href="{link(exhibit.page, str(label))}">'
             f'<img src="{folder.name}/{thumbnail}" '
             f'alt="{escape(alt)}">'
-            f"<strong>{title}</strong> {escape(exhibit.title)}</a></li>"
+            f"<strong>{label.name}</strong> {escape(exhibit.title)}</a>"
+            f'<p class="tally">{verdicts or why_no_verdict(app, label, exhibit)}</p></li>'
         )
     return f'<ul class="gallery">{"".join(items)}</ul>'
 

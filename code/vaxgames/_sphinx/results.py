@@ -18,6 +18,13 @@ from vaxgames.pages.verdicts import Record
 Link = Callable[[str, str], str]
 
 
+def link_from(app: Sphinx, page: str) -> Link:
+    def link(target: str, anchor: str) -> str:
+        return app.builder.get_relative_uri(page, target) + (f"#{anchor}" if anchor else "")
+
+    return link
+
+
 class Line(NamedTuple):
     paper: Paper
     page: str

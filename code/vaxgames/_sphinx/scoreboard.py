@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from html import escape
 
+from vaxgames._sphinx.labels import Label, labels_of, lines_on
 from vaxgames._sphinx.results import Line, Link, gravest_first
 from vaxgames.pages._ledger import VERDICTS, WEIGHTS, Entry
 from vaxgames.pages._papers import Conclusion, Paper
@@ -32,6 +33,30 @@ def totals(lines: list[Line]) -> str:
         for verdict in _COUNTED
     )
     return f'<p class="totals">{" ".join(spans)}</p>'
+
+
+def tally(lines: list[Line], link: Link) -> str:
+    """How many of `lines` have each verdict. Each count leads to the check of its gravest."""
+    badges = []
+    for verdict in _COUNTED:
+        if own := gravest_first(line for line in lines if line.entry.verdict == verdict):
+            words = "differ" if verdict == "differs" and len(own) > 1 else verdict
+            badge = verdict_html(verdict, f"{len(own)} {words}")
+            badge = f'<a href="{own[0].address(link)}">{badge}</a>'
+            if verdict == "differs":
+                badge += f" ({_how_much(own)})"
+            badges.append(badge)
+    return " ".join(badges)
+
+
+def _how_much(gravest_first: list[Line]) -> str:
+    words = [weight_in_words(line.entry) for line in gravest_first]
+    return words[0] if len(set(words)) == 1 else f"at worst, {words[0]}"
+
+
+def entries_on(label: Label, link: Link) -> str:
+    """The address of the scoreboard's list, filtered for one figure or table."""
+    return f"{link('book/scoreboard', '')}?figure={label}#every-entry"
 
 
 def freshness(reused: int, skipped: int) -> str:
@@ -99,13 +124,30 @@ def _panel(paper: Paper, lines: list[Line], link: Link) -> str:
 
 
 def _conclusion(conclusion: Conclusion, lines: list[Line], link: Link) -> str:
-    places = {x.entry.place: x.address(link) for x in _lines_for(conclusion.decided_by, lines)}
-    evidence = "; ".join(f'<a href="{url}">{escape(place)}</a>' for place, url in places.items())
+    deciding = _lines_for(conclusion.decided_by, lines)
+    evidence = "; ".join(
+        _evidence([line for line in deciding if line.entry.place == place], lines, link)
+        for place in dict.fromkeys(line.entry.place for line in deciding)
+    )
     return (
         f"{verdict_html(_FATES[conclusion.fate][0], conclusion.fate)} "
         f"{inline_html(conclusion.claim.rstrip('.'))}. "
         f"<small>{inline_html(conclusion.caveat)} Decided by: {evidence}.</small>"
     )
+
+
+def _evidence(deciding: list[Line], lines: list[Line], link: Link) -> str:
+    """A place in a paper. If it names a figure whose other entries fare worse, it says so."""
+    gravest = gravest_first(deciding)[0]
+    html = f'<a href="{gravest.address(link)}">{escape(gravest.entry.place)}</a>'
+    for label in labels_of(gravest):
+        whole = lines_on(label, lines)
+        if gravest_first(whole)[0].entry.verdict != gravest.entry.verdict:
+            html += (
+                f' [{len(deciding)} of <a href="{entries_on(label, link)}">the {len(whole)} '
+                f"entries on {label.name}</a>: {tally(whole, link)}]"
+            )
+    return html
 
 
 def _lines_for(entries: Iterable[Entry], lines: list[Line]) -> list[Line]:
@@ -130,7 +172,7 @@ def entry_list(lines: list[Line], link: Link) -> str:
         place = f'<a href="{line.address(link)}">{escape(entry.place)}</a>'
         attributes = (
             f' data-paper="{line.paper.name}" data-verdict="{entry.verdict}"'
-            f' data-weight="{entry.weight}"'
+            f' data-weight="{entry.weight}" data-figure="{",".join(map(str, labels_of(line)))}"'
         )
         return row_html(entry, line.record, place, attributes=attributes)
 
@@ -181,6 +223,12 @@ def filters(lines: list[Line]) -> str:
     menus = menu("paper", {line.paper.name: line.paper.authors for line in lines})
     for name, choices in (("verdict", VERDICTS), ("weight", WEIGHTS)):
         menus += menu(name, {choice: choice.capitalize() for choice in choices})
+    figures = {
+        str(label): f"{label.name}, {paper.authors}"
+        for paper, own in _by_paper(lines)
+        for label in sorted({label for line in own for label in labels_of(line)})
+    }
+    menus += menu("figure", figures)
     return f'<form class="ledger-filters" hidden>{menus}<output aria-live="polite"></output></form>'
 
 

@@ -21,6 +21,9 @@ _FOR_SCREEN_READERS = {
     # A list must hold items.
     'role="doc-biblioentry"': 'role="listitem"',
 }
+# Our equations are (E1), (E2) and so on, and cannot be taken for a paper's. `math_eqref_format`
+# does the same for references, but Sphinx has no setting for the display.
+_EQUATION_NUMBER = re.compile(r'(?<=<span class="eqno">\()(?=\d)')
 _UNUSED = (
     *(f"mathjax/*{bundle}*.js" for bundle in ("-svg", "mml", "-full", "node-main")),
     *(
@@ -46,6 +49,7 @@ def _clean_pages(app: Sphinx, error: Exception | None) -> None:
             file.unlink()
     for page in Path(app.outdir).rglob("*.html"):
         html = _UNWANTED.sub("", page.read_text(encoding="utf-8"))
+        html = _EQUATION_NUMBER.sub("E", html)
         for old, new in _FOR_SCREEN_READERS.items():
             html = html.replace(old, new)
         page.write_text(html, encoding="utf-8")

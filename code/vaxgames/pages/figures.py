@@ -1,4 +1,4 @@
-"""A build's figures as small pictures, each drawn a second time for phones."""
+"""A build's figures as small pictures, each drawn a second time for phones, with their numbers."""
 
 import base64
 import io
@@ -10,21 +10,25 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from vaxgames.pages.figure_data import figure_csv
 from vaxgames.pages.narrow import make_narrow
 
 # A build sets this variable, and finds the second picture under this key of the output's metadata.
 FOR_PHONES_TOO, NARROW_KEY = "VAXGAMES_FOR_PHONES_TOO", "vaxgames_narrow"
+# Under this key it finds the numbers that the figure draws, as CSV.
+DATA_KEY = "vaxgames_data"
 
 
 def pictures(figure: Figure) -> tuple[bytes, dict[str, Any]] | None:
     """Draw `figure`, as IPython's formatter for PNG. This leaves it rearranged."""
     if not figure.axes and not figure.lines:
         return None
-    wide = _png(figure)
+    wide, numbers = _png(figure), figure_csv(figure)
     mapped = any(x.get_array() is not None for ax in figure.axes for x in _colourable(ax))
     stacked = make_narrow(figure)
     narrow = base64.b64encode(_png(figure)).decode()
-    return wide, {NARROW_KEY: {"png": narrow, "stacked": stacked, "colour-map": mapped}}
+    for_phones = {"png": narrow, "stacked": stacked, "colour-map": mapped}
+    return wide, {NARROW_KEY: for_phones, DATA_KEY: numbers}
 
 
 def _colourable(ax: Axes) -> list[Any]:
