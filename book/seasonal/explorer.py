@@ -38,7 +38,14 @@ VIEW = View(
     outcomes=outcomes,
     rows=[
         Row("Effort", ["nash.effort", "preventive.effort", None], ".2f", "doses a head in a year"),
+        Row(
+            "Harm",
+            ["nash.risk", "preventive.risk", "none.risk"],
+            ".3f",
+            "to one person in a year, from doses and disease; an infection is 1",
+        ),
     ],
+    totals=[Row("Ratio of harms", ["harm_ratio"], ".3f", "free choice's over the planner's")],
     reading="By choice people take <nash.effort> doses a head in a year, where a planner needs <preventive.effort> "
-    "to prevent every outbreak.",
+    "to prevent every outbreak. Free choice does each of them <harm_ratio> times as much harm.",
 )

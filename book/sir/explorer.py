@@ -3,7 +3,7 @@
 import math
 
 from vaxgames import sir
-from vaxgames._sphinx.views import ANARCHY, DOSE, Panel, Row, Slider, View, a_day
+from vaxgames._sphinx.views import ANARCHY, COST, DOSE, Panel, Row, Slider, View, a_day
 
 VIEW = View(
     game=sir.SCENARIOS["fig5"],
@@ -25,6 +25,7 @@ VIEW = View(
     ],
     rows=[
         Row("Vaccinated", ["nash.vaccinated", "optimum.vaccinated", None], ".1%", "of the population, in the end"),
+        Row("Cost", ["nash.cost", "optimum.cost", "none.cost"], ".3f", COST),
     ],
     totals=[ANARCHY],
     reading="By choice <nash.vaccinated> of the population vaccinate, where a planner would vaccinate "
