@@ -62,7 +62,7 @@ def printed(browser: Browser, document: Document) -> PdfWriter:
         page.evaluate(FIT)
         reader, targets = run()
         if document.front:
-            # The first printing tells where each chapter and figure fell. The numbers take the room that was kept for them.
+            # The first printing tells where each chapter and figure fell. The numbers take the room kept for them.
             page.evaluate(NUMBER, {name: reader.get_destination_page_number(x) for name, x in targets.items()})
             reader, targets = run()
     page.close()

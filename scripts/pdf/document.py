@@ -108,6 +108,8 @@ class Document:
         present = {tag["id"] for article in self.articles for tag in (article, *article.select("[id]"))}
         for link in (x for article in self.articles for x in article.select("a[href^='#']")):
             if link["href"][1:] not in present:
+                for number in link.select(".page"):
+                    number.extract()
                 link.unwrap()
         self.outline: list[tuple[int, str, str]] = []
         self.rows, part = "", ""

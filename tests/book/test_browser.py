@@ -15,7 +15,10 @@ from playwright.sync_api import expect
 
 from vaxgames import pages
 from vaxgames.pages._ledger import all_entries
+from vaxgames.pages._papers import PAPERS, entries_of
 from vaxgames.pages.narrow import INCHES, LEAST_POINTS
+
+pytestmark = pytest.mark.slow
 
 # The text that a reader sees, less code, and less maths that MathJax has set.
 PROSE = """() => {
@@ -35,6 +38,13 @@ UNMARKED = """async () => {
         .filter(box => box.checkVisibility() && !box.nextElementSibling?.matches(".scroll-hint"))
         .map(box => box.textContent);
 }"""
+# Formulas in a line of text whose end is hidden, and formulas that take the keyboard though they do not scroll.
+CUT_OFF = """() => [...document.querySelectorAll("article span.math")]
+    .filter(box => box.querySelector("mjx-math")?.getBoundingClientRect().right > box.getBoundingClientRect().right + 2)
+    .filter(box => box.checkVisibility() && !box.closest("p, li, td, dd")?.querySelector(".scroll-hint"))
+    .map(box => box.textContent)"""
+NEEDLESS_STOPS = """() => [...document.querySelectorAll("article :is(.math, .math *)")]
+    .filter(box => box.tabIndex === 0 && !box.matches("a") && box.scrollWidth <= box.clientWidth).length"""
 FIGURES = """() => [...document.querySelectorAll("article .cell_output img")]
     .filter(image => image.checkVisibility()).map(image => [image.currentSrc, image.width])"""
 # Keeps the first two of siblings that are built alike, and the menu, which all pages share, only if asked.
@@ -64,6 +74,8 @@ def test_a_page_reads_well(visit, name, screen, audited):
 
     assert not page.evaluate(SCROLLING)
     assert not page.evaluate(UNMARKED)
+    assert not page.evaluate(CUT_OFF)
+    assert not page.evaluate(NEEDLESS_STOPS)
 
     if screen == "phone":
         assert page.evaluate("document.documentElement.dataset.theme") == "dark"
@@ -113,6 +125,70 @@ def test_a_figure_takes_the_pages_ground_and_enlarges(visit, screen):
     expect(page.locator("dialog.enlarged")).to_have_count(0)
 
 
+@pytest.mark.parametrize("screen", ["phone"])
+def test_back_closes_an_enlarged_figure_and_then_leaves_the_lesson(visit):
+    visit("book/cite")
+    page = visit("book/sir/equilibrium")
+    for close in (page.go_back, page.get_by_role("button", name="Close").click):
+        page.locator("#sir-fig-5 img").click()
+        close()
+        expect(page.locator("dialog.enlarged")).to_have_count(0)
+        page.wait_for_function("!history.state?.enlarged")
+        expect(page.locator("#sir-fig-5 img")).to_be_in_viewport()
+    page.go_back()
+    expect(page).to_have_url(re.compile("cite.html"))
+
+
+@pytest.mark.parametrize("screen", ["phone"])
+def test_a_choice_closes_the_contents(visit):
+    page = visit("book/sir/equilibrium")
+    page.locator(".secondary-toggle:visible").click()
+    link = page.locator('.bd-sidebar-secondary a[href="#exercises"]')
+    link.click()
+    expect(link).not_to_be_in_viewport()
+    expect(page.locator("#exercises h2")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("screen", ["phone"])
+def test_a_dark_page_prints_light(visit):
+    page = visit("book/sir/equilibrium")
+    page.evaluate("addEventListener('beforeprint', () => (window.printed = document.documentElement.dataset.theme))")
+    page.pdf(page_ranges="1")
+    assert page.evaluate("[window.printed, document.documentElement.dataset.theme]") == ["light", "dark"]
+    page.emulate_media(media="print")
+    expect(page.locator("#sir-fig-5 img")).to_have_css("filter", "none")
+
+
+def test_buttons_show_the_keyboards_focus(visit):
+    page = visit("book/sir/equilibrium")
+    page.keyboard.press("Tab")
+    buttons = page.locator(":is(button.toggle-button, .bd-header-article button):visible").all()
+    assert len(buttons) > 5
+    for button in buttons:
+        button.focus()
+        expect(button).to_have_css("outline-style", "solid")
+
+
+def test_back_finds_the_scoreboard_as_it_was_left(visit):
+    page = visit("book/scoreboard")
+    fold = page.locator("details.entries").nth(2)
+    fold.locator("summary").click()
+    link = fold.locator("tbody tr").nth(20).locator("a").first
+    link.click()
+    expect(page).to_have_url(re.compile("checks.html#ledger-"))
+    page.go_back()
+    expect(link).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("screen", ["desktop"])
+def test_a_tables_line_lists_all_its_entries(visit):
+    page = visit("book/imperfect/failure")
+    page.locator('.verdict-line a[href*="figure=imperfect-table-1"]').click()
+    rows = page.locator("table.ledger tbody tr:visible")
+    expect(rows).to_have_count(sum("Table 1" in x.place for x in entries_of("imperfect").values()))
+    expect(rows.first).to_be_in_viewport()
+
+
 def test_a_slider_of_pictures_needs_no_kernel(browser, monkeypatch):
     shown, figure = [], Figure()
     monkeypatch.setattr("IPython.display.display", lambda bundle, **_: shown.append(bundle["text/html"]))
@@ -144,11 +220,17 @@ def test_search_finds_a_page(visit):
     expect(page.locator('#search-results a[href*="open-questions"]').first).to_be_visible()
 
 
-def test_the_top_page_opens_the_book(visit, site):
-    page = visit("book/references")
-    page.goto((site / "index.html").as_uri(), wait_until="commit")
-    page.wait_for_url("**/book/index.html")
-    expect(page.locator(".totals")).to_be_visible()
+@pytest.mark.parametrize("screen", ["desktop"])
+@pytest.mark.parametrize(
+    ("word", "found"), [("scoreboard", "scoreboard"), ("bibtex", "cite"), ("license", "cite"), ("glossary", "notation")]
+)
+def test_search_knows_the_words_that_readers_use(visit, word, found):
+    page = visit("search", f"?q={word}")
+    expect(page.locator(f'#search-results a[href*="{found}.html"]').first).to_be_visible()
+    form = page.locator("form.bd-search:visible")
+    icon, field = form.locator("> i").bounding_box(), form.locator("input")
+    inset = field.evaluate("field => parseFloat(getComputedStyle(field).paddingLeft)")
+    assert icon["x"] + icon["width"] <= field.bounding_box()["x"] + inset
 
 
 def test_the_scoreboard_filters_by_keyboard(visit):
@@ -169,7 +251,7 @@ def test_the_scoreboard_reads_with_scripts_off(browser, site):
     with browser.new_context(java_script_enabled=False) as context:
         page = context.new_page()
         page.goto((site / "book/scoreboard.html").as_uri())
-        expect(page.locator(".paper-panel:visible")).to_have_count(5)
+        expect(page.locator(".paper-panel:visible")).to_have_count(len(PAPERS))
         for fold in page.locator("details.entries > summary").all():
             fold.click()
         expect(page.locator("table.ledger tbody tr:visible")).to_have_count(len(all_entries()))
@@ -182,8 +264,8 @@ def test_the_download_button_saves_the_notebook(visit, site):
     page.locator(".dropdown-download-buttons > button").click()
     with page.expect_download() as download:
         page.locator(".btn-download-notebook-button").click()
-    assert download.value.suggested_filename == "equilibrium.ipynb"
-    assert download.value.path().read_bytes() == (site.parent / "notebooks/sir/equilibrium.ipynb").read_bytes()
+    assert download.value.suggested_filename == "vaxgames-sir-equilibrium.ipynb"
+    assert download.value.path().read_bytes() == (site / "_sources/book/sir/equilibrium.ipynb").read_bytes()
 
 
 @pytest.mark.parametrize("screen", ["phone"])
@@ -213,7 +295,9 @@ def test_the_site_works_under_a_sub_path(browser, site):
             page.locator(".dropdown-download-buttons > button").click()
             with page.expect_download() as download:
                 page.locator(".btn-download-notebook-button").click()
-            assert download.value.path().read_bytes() == (site.parent / "notebooks/index.ipynb").read_bytes()
+            assert download.value.url == f"{root}_sources/book/index.ipynb"
+            assert download.value.suggested_filename == "vaxgames-index.ipynb"
+            assert download.value.path().read_bytes() == (site / "_sources/book/index.ipynb").read_bytes()
             page.goto(f"{root}search.html?q=Kakutani")
             page.locator('#search-results a[href*="sir/"]').first.click()
             expect(page).to_have_url(re.compile(f"^{root}book/sir/"))

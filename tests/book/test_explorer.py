@@ -13,6 +13,7 @@ import vaxgames
 from vaxgames._core.resources import ROOT
 from vaxgames._run.registry import model_name
 from vaxgames._sphinx.grid import solved
+from vaxgames._sphinx.runs import digest_of_inputs
 from vaxgames._sphinx.views import Slider, grid_code, names, view_of
 from vaxgames.cli import main
 from vaxgames.pages._papers import PAPERS
@@ -77,6 +78,18 @@ def assert_solves_to_the_screen(page, file, capsys):
 def test_every_paper_has_an_explorer_with_three_sliders_and_each_is_shown():
     assert set(PAPERS) <= set(names()) == PAGES.keys()
     assert all(len(view_of(name).sliders) >= 3 for name in names())
+
+
+def test_an_edit_to_an_explorer_changes_its_own_code_and_no_other_input(tmp_path):
+    (file := tmp_path / "sir" / "explorer.py").parent.mkdir()
+    seen = []
+    for text in ("VIEW = 1", "VIEW = 2"):
+        file.write_text(text)
+        seen.append((digest_of_inputs(tmp_path), grid_code(tmp_path, "```{explorer} sir\n```")))
+    assert seen[0][0] == seen[1][0] and seen[0][1] != seen[1][1]
+    # That is safe only while nothing else reads such a file.
+    for source in (*ROOT.glob("book/*/*.md"), *ROOT.glob("book/*/*.py")):
+        assert not re.search(r"(import|from) explorer|view_of\(", source.read_text(encoding="utf-8")), source
 
 
 def test_the_seasonal_explorer_is_the_papers_game_in_years():

@@ -90,7 +90,8 @@ def _link_back(app: Sphinx, page: str, template: str, context: dict[str, Any], _
 
 def _pages_to_write_again(app: Sphinx, env: object) -> list[str]:
     """A figure or its check may have moved, by an edit to another page."""
-    return sorted({x.page for x in (*of_the_papers(app).values(), *lines_of(app))})
+    with_figures = {exhibit.page for exhibit in of_the_papers(app).values()}
+    return sorted(with_figures | {line.page for line in lines_of(app)})
 
 
 def _write_data(app: Sphinx, error: Exception | None) -> None:

@@ -9,7 +9,7 @@ from vaxgames.pages._papers import PAPERS
 _LABEL = re.compile(rf"({'|'.join(PAPERS)})-(fig|table)-([a-z]?)(\d+)")
 # A number may have an appendix before it and a panel after it, as in "C.6a".
 _NUMBER = r"(?:([A-Z])\.)?(\d+)[a-z]?\b"
-_MENTION = re.compile(rf"\b(Fig|Table)(?:ure)?s?\.? ({_NUMBER}(?:(?:, | and ){_NUMBER})*)")
+_MENTION = re.compile(rf"\b(Fig|Table)(?:ure)?s?\.? ({_NUMBER}(?:(?:, | and | to ){_NUMBER})*)")
 
 
 class Label(NamedTuple):
@@ -40,11 +40,13 @@ def parsed(label: str) -> Label | None:
 
 def named_in(paper: str, place: str) -> list[Label]:
     """The figures and tables that an entry's place names."""
-    labels = {
-        Label(paper, mention[1].lower(), appendix.lower(), int(number))
-        for mention in _MENTION.finditer(place)
-        for appendix, number in re.findall(_NUMBER, mention[2])
-    }
+    labels = set()
+    for mention in _MENTION.finditer(place):
+        last = 0
+        for is_range, appendix, number in re.findall(f"( to )?{_NUMBER}", mention[2]):
+            first, last = last if is_range else int(number), int(number)
+            kind = mention[1].lower()
+            labels |= {Label(paper, kind, appendix.lower(), n) for n in range(first, last + 1)}
     return sorted(labels)
 
 

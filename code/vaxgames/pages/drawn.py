@@ -45,7 +45,7 @@ def _read(ax: Axes, artist: Artist) -> Iterator[tuple[str, Array]]:
         yield from _line(ax, artist)
     elif isinstance(artist, QuadMesh):
         corners = np.asarray(artist.get_coordinates())
-        values = np.ma.filled(np.ma.asarray(artist.get_array(), float), np.nan)
+        values = _unmasked(artist.get_array())
         yield "map", _thinned(_centres(corners, values.shape), values)
     elif isinstance(artist, AxesImage):
         yield from _image(artist)
@@ -148,7 +148,7 @@ def _segments(ax: Axes, segments: list[Any]) -> Iterator[tuple[str, Array]]:
 
 def _outlines(ax: Axes, path: Path) -> Iterator[tuple[str, Array]]:
     vertices = np.asarray(path.vertices)
-    starts = [] if path.codes is None else np.flatnonzero(np.equal(path.codes, Path.MOVETO))[1:]
+    starts = np.flatnonzero(np.asarray(path.codes) == Path.MOVETO)[1:]
     for piece in np.split(vertices, starts):
         yield "outline", _needed(ax, piece[np.isfinite(piece).all(axis=1)])
 
@@ -162,6 +162,10 @@ def _contours(ax: Axes, contours: ContourSet) -> Iterator[tuple[str, Array]]:
             yield kind, np.column_stack([points, np.full(len(points), level)])
 
 
+def _unmasked(values: Any) -> Array:
+    return np.asarray(np.ma.filled(np.ma.asarray(values, float), np.nan))
+
+
 def _centres(corners: Array, shape: tuple[int, ...]) -> Array:
     if corners.shape[:2] == shape:
         return corners
@@ -169,7 +173,7 @@ def _centres(corners: Array, shape: tuple[int, ...]) -> Array:
 
 
 def _image(image: AxesImage) -> Iterator[tuple[str, Array]]:
-    values = np.ma.filled(np.ma.asarray(image.get_array(), float), np.nan)
+    values = _unmasked(image.get_array())
     if values.ndim == 2:
         left, right, bottom, top = image.get_extent()
         first, last = (top, bottom) if image.origin == "upper" else (bottom, top)
@@ -194,7 +198,7 @@ def _thinned(places: Array, values: Array) -> Array:
 
 def _surface(artist: Artist) -> Array:
     """Matplotlib has no public way to a surface's points. Without one, it gives no rows."""
-    faces = np.ma.filled(np.ma.asarray(getattr(artist, "_faces", []), float), np.nan)
+    faces = _unmasked(getattr(artist, "_faces", []))
     points = np.unique(faces.reshape(-1, 3), axis=0)
     points = points[np.isfinite(points).all(axis=1)]
     return np.asarray(points[:: 1 + len(points) // MAP_SIDE**2])
