@@ -84,7 +84,7 @@ def test_a_figure_has_its_verdicts_which_lead_to_checks_that_lead_back(site, lab
         row = row_behind(page, link)
         assert row.select_one(".verdict").text.startswith(link.text.split(" ", 1)[1])
         assert label in [back["href"].partition("#")[2] for back in row.select("a.to-figure")]
-    item = soup(site / "book/figures.html").select_one(f'.gallery li:has(a[href$="#{label}"] img)')
+    item = soup(site / "book/figures.html").select_one(f'.gallery a[href$="#{label}"]').parent
     assert counts_in(item) == counts_in(line)
     assert bool(line.select(f'a[href$="figure-data/{label}.csv"]')) == (site / f"figure-data/{label}.csv").exists()
     assert ("A diagram" in line.text or "-table-" in label) != (site / f"figure-data/{label}.csv").exists()
@@ -118,9 +118,9 @@ def test_a_place_names_its_figures(place, names):
 
 
 def test_our_equations_are_numbered_with_an_e(site):
-    articles = [soup(page) for page in site.glob("book/**/*.html")]
-    shown = [tag.text.rstrip("#") for x in articles for tag in x.select(".eqno")]
-    cited = {tag.text for x in articles for tag in x.select('a.reference[href*="#equation-"]')}
+    html = "".join(page.read_text(encoding="utf-8") for page in site.glob("book/**/*.html"))
+    shown = re.findall(r'class="eqno">(.*?)<', html)
+    cited = set(re.findall(r'#equation-[\w-]+">(\(.*?)<', html))
     assert sorted(shown) == sorted(f"(E{n})" for n in range(1, len(shown) + 1))
     assert cited and cited <= set(shown)
 
@@ -177,7 +177,7 @@ def test_each_entry_that_is_not_reproduced_shows_its_weight(site):
     rows = soup(site / "book/scoreboard.html").select('table.ledger tbody tr:not([data-verdict="reproduced"])')
     assert rows
     assert all(
-        re.search("a (misprint|number|conclusion|matter of rounding)", row.select("td")[-1].text) for row in rows
+        re.search("a (misprint|step|number|conclusion|matter of rounding)", row.select("td")[-1].text) for row in rows
     )
 
 

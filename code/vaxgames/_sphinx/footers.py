@@ -37,12 +37,12 @@ def why_no_verdict(app: Sphinx, label: Label, exhibit: Exhibit) -> str:
         return "A diagram, with no result to check."
     if build_of(app).skipped:
         return "This build skipped some checks."
-    return "The paper says nothing of it that we could test."
+    return "No entry of the ledger is about it."
 
 
 def _footer(app: Sphinx, label: Label, exhibit: Exhibit, link: Link) -> str:
     if lines := lines_on(label, lines_of(app)):
-        parts = [f"<span>What the paper says of {label.name}: {tally(lines, link)}</span>"]
+        parts = [f"<span>Verdicts on what the paper says of it: {tally(lines, link)}</span>"]
         if any(line.record.failure for line in lines):
             parts.append("<strong>A check failed in this build.</strong>")
         if len(lines) > 1:

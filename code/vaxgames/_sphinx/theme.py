@@ -36,6 +36,7 @@ _UNUSED = (
     *(
         "vendor/fontawesome/*/js/*",
         "vendor/fontawesome/*/webfonts/*.ttf",
+        "vendor/fontawesome/*/webfonts/fa-brands-*",
         "*/*.map",
         "locales/*/*/*",
     ),

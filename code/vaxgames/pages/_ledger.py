@@ -10,7 +10,7 @@ from vaxgames._core.resources import DATA
 
 LEDGER = DATA / "ledger"
 VERDICTS = ("differs", "explained", "not checkable", "reproduced")
-WEIGHTS = ("conclusion", "number", "misprint", "rounding")
+WEIGHTS = ("conclusion", "number", "proof", "misprint", "rounding")
 # A value, the truth of a sentence, or the range over which a value wanders.
 Reading = float | bool | tuple[float, float]
 

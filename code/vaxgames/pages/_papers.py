@@ -1,19 +1,27 @@
 """Each paper as a whole: its conclusions, the corrections that matter, and its statements."""
 
+import math
 import tomllib
 from dataclasses import dataclass
+from typing import Any
 
 from vaxgames._core.resources import DATA
 from vaxgames.pages._ledger import Entry, all_entries
 
+
+def _fields(name: str) -> dict[str, Any]:
+    text = (DATA / "papers" / f"{name}.toml").read_text(encoding="utf-8")
+    return {"ledgers": [name]} | tomllib.loads(text)
+
+
+def _papers() -> dict[str, tuple[str, ...]]:
+    papers = {file.stem: _fields(file.stem) for file in (DATA / "papers").glob("[!.]*.toml")}
+    in_order = sorted(papers, key=lambda name: (papers[name].get("chapter", math.inf), name))
+    return {name: tuple(papers[name]["ledgers"]) for name in in_order}
+
+
 # Each paper, which is also its chapter, and its ledgers.
-PAPERS = {
-    "sir": ("sir", "h1n1"),
-    "capacity": ("capacity",),
-    "imperfect": ("imperfect",),
-    "seasonal": ("seasonal",),
-    "measles": ("measles",),
-}
+PAPERS = _papers()
 
 
 @dataclass(frozen=True)
@@ -75,7 +83,7 @@ def entries_of(name: str) -> dict[str, Entry]:
 
 
 def read_paper(name: str) -> Paper:
-    fields = tomllib.loads((DATA / "papers" / f"{name}.toml").read_text(encoding="utf-8"))
+    fields = {key: x for key, x in _fields(name).items() if key not in ("chapter", "ledgers")}
     entries = entries_of(name)
 
     def found(ids: list[str]) -> tuple[Entry, ...]:

@@ -19,7 +19,7 @@ from vaxgames._core.compiled import Array
 # A map keeps at most so many rows, and so many columns.
 MAP_SIDE = 30
 # A curve keeps every point that it needs to stay within this share of the panel's size.
-CURVE_TOLERANCE = 1e-4
+CURVE_TOLERANCE = 2e-4
 
 
 class Series(NamedTuple):
@@ -139,9 +139,10 @@ def _bars(bars: BarContainer) -> Array:
 
 
 def _segments(ax: Axes, segments: list[Any]) -> Iterator[tuple[str, Array]]:
-    """Upright strokes from zero are thin bars."""
+    """Upright strokes from zero are thin bars. Those too short to see are left out."""
     if segments and all(len(x) == 2 and x[0, 0] == x[1, 0] and x[0, 1] == 0 for x in segments):
-        yield "bars", np.array([top for _, top in segments])
+        tops = np.array([top for _, top in segments])
+        yield "bars", tops[np.abs(tops[:, 1]) > CURVE_TOLERANCE * np.ptp(ax.get_ylim())]
     else:
         yield from (("line", _needed(ax, segment)) for segment in segments)
 

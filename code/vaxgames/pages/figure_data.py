@@ -17,15 +17,27 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import Collection
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from vaxgames._core.style import COLOURS
 from vaxgames.pages.drawn import Series, series_in
 from vaxgames.pages.maths import without_tex
 
 COLUMNS = ("panel", "series", "kind", "piece", "x", "y", "z", "x_axis", "y_axis", "z_axis")
+_STROKES = {"-": "solid", "--": "dashed", ":": "dotted", "-.": "dash-dotted"}
+_HUES = {
+    "black": "#000000",
+    "grey": "#888888",
+    "pale grey": "#E8E8E8",
+    "white": "#FFFFFF",
+    "orange": COLOURS["nash"],
+    "blue": COLOURS["optimum"],
+    **{name: COLOURS[name] for name in ("green", "sky", "amber", "purple")},
+}
 
 
 def figure_csv(figure: Figure) -> str:
@@ -59,8 +71,7 @@ def _rows(ax: Axes, panels: list[Axes], styles: dict[object, str]) -> Iterator[t
     write_x, write_y = _writer(ax.xaxis), _writer(ax.yaxis)
     pieces: Counter[tuple[str, str]] = Counter()
     for series in series_in(ax):
-        name = _own_name(series.artist) or styles.get(_style(series.artist))
-        name = name or _look(series)
+        name = _own_name(series.artist) or styles.get(_style(series.artist)) or _look(series)
         pieces[name, series.kind] += 1
         opening = (name, series.kind, pieces[name, series.kind])
         z_axis = _z_name(ax, series, panels) if series.points.shape[1] == 3 else ""
@@ -100,7 +111,8 @@ def _z_name(ax: Axes, series: Series, panels: list[Axes]) -> str:
     """The label of the third axis, or of the colour bar, which maps of one scale may share."""
     if hasattr(ax, "get_zlabel"):
         return plain_text(ax.get_zlabel())
-    others = (x for panel in panels for x in _colourable(panel) if x.norm is series.artist.norm)
+    drawn = (x for panel in panels for x in _colourable(panel))
+    others = (x for x in drawn if x.get_clim() == series.artist.get_clim())
     for bar in filter(None, (x.colorbar for x in (series.artist, *others))):
         return plain_text(bar.ax.get_ylabel() or bar.ax.get_xlabel())
     return "level of the contour" if series.kind == "outline" else ""
@@ -136,6 +148,12 @@ def _named_styles(figure: Figure) -> dict[object, str]:
 
 def _look(series: Series) -> str:
     """What has no name is known by its look, as in the caption."""
-    if series.kind == "map":
-        return "map"
-    return " ".join(_style(series.artist))
+    style = _style(series.artist)
+    if isinstance(series.artist, ContourSet):
+        return "contours"
+    if series.kind == "map" or not style:
+        return series.kind
+    hue = min(_HUES, key=lambda name: math.dist(to_rgb(_HUES[name]), to_rgb(style[0])))
+    if isinstance(series.artist, Line2D) and series.kind != "points":
+        return f"{_STROKES.get(style[1], 'dashed')} {hue}"
+    return hue

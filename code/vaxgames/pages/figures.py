@@ -17,16 +17,19 @@ from vaxgames.pages.narrow import make_narrow
 FOR_PHONES_TOO, NARROW_KEY = "VAXGAMES_FOR_PHONES_TOO", "vaxgames_narrow"
 # Under this key it finds the numbers that the figure draws, as CSV.
 DATA_KEY = "vaxgames_data"
+# Without a colour map, all but a few of these go to smooth the edges of lines and letters.
+_COLOURS_OF_CURVES = 64
 
 
 def pictures(figure: Figure) -> tuple[bytes, dict[str, Any]] | None:
     """Draw `figure`, as IPython's formatter for PNG. This leaves it rearranged."""
     if not figure.axes and not figure.lines:
         return None
-    wide, numbers = _png(figure), figure_csv(figure)
     mapped = any(x.get_array() is not None for ax in figure.axes for x in _colourable(ax))
+    colours = 256 if mapped else _COLOURS_OF_CURVES
+    wide, numbers = _png(figure, colours), figure_csv(figure)
     stacked = make_narrow(figure)
-    narrow = base64.b64encode(_png(figure)).decode()
+    narrow = base64.b64encode(_png(figure, colours)).decode()
     for_phones = {"png": narrow, "stacked": stacked, "colour-map": mapped}
     return wide, {NARROW_KEY: for_phones, DATA_KEY: numbers}
 
@@ -36,18 +39,19 @@ def _colourable(ax: Axes) -> list[Any]:
     return [*ax.images, *(x for x in ax.collections if getattr(x, "filled", True))]
 
 
-def _png(figure: Figure) -> bytes:
+def _png(figure: Figure, colours: int) -> bytes:
     canvas = (
         figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
     )
     canvas.draw()
     file = io.BytesIO()
-    in_256_colours(Image.fromarray(np.asarray(canvas.buffer_rgba()))).save(file, "png")
+    picture = Image.fromarray(np.asarray(canvas.buffer_rgba()))
+    in_256_colours(picture, colours).save(file, "png", optimize=True)
     return file.getvalue()
 
 
-def in_256_colours(picture: Image.Image) -> Image.Image:
-    """The same picture to the eye, in a third of the bytes.
+def in_256_colours(picture: Image.Image, most: int = 256) -> Image.Image:
+    """The same picture to the eye, in a third of the bytes, with at `most` so many colours.
 
     Each colour chosen is the one most missed so far, so flat areas keep theirs exactly. Pillow's
     own quick method would merge a pale grey with white.
@@ -59,7 +63,7 @@ def in_256_colours(picture: Image.Image) -> Image.Image:
     weights = np.sqrt([count for count, _ in found])
     palette: list[np.ndarray] = []
     nearest, misses = np.zeros(len(found), np.uint8), np.full(len(found), 2**20)
-    while len(palette) < 256 and misses.any():
+    while len(palette) < most and misses.any():
         chosen = colours[np.argmax(weights * misses)]
         gaps = np.einsum("ij,ij->i", colours - chosen, colours - chosen)
         nearest[gaps < misses], misses = len(palette), np.minimum(gaps, misses)

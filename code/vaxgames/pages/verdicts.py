@@ -85,7 +85,12 @@ def verdict_html(verdict: str, words: str = "") -> str:
 
 def weight_in_words(entry: Entry) -> str:
     fate = "is at stake" if entry.verdict == "not checkable" else "changes"
-    fixed = {"": "", "misprint": "a misprint", "rounding": "a matter of rounding"}
+    fixed = {
+        "": "",
+        "proof": "a step of the proof fails, and the theorem stands",
+        "misprint": "a misprint",
+        "rounding": "a matter of rounding",
+    }
     return fixed.get(entry.weight, f"a {entry.weight} {fate}")
 
 
