@@ -202,7 +202,7 @@ def test_the_short_cut_by_windows_finds_the_general_searchs_equilibrium(monkeypa
     with monkeypatch.context() as without:
         without.setattr(_nash, "refined", None)
         short = game.replace(steps=steps).nash()
-    monkeypatch.setattr(_windows, "candidate", lambda model, steps: None)
+    monkeypatch.setattr(_windows, "by_broyden", lambda model, steps: None)
     for name, general in game.replace(steps=steps).nash().groups.items():
         assert general.vaccinated > 0.1
         assert short.groups[name].vaccinated == pytest.approx(general.vaccinated, abs=2e-4)

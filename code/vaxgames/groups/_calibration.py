@@ -1,65 +1,147 @@
-"""The prices of a dose at which the equilibrium has a given coverage.
+"""Fitting the costs of a dose, or the subsidies, to a coverage, and checking what was found.
 
-A price is what a dose costs its taker: its cost less the subsidy. The prices join the equilibrium's
-unknowns. Each lies between 0 and a ceiling, and its "gain" is its group's coverage less the target:
-the price rises while too many vaccinate. The proximal point method then solves for the queues and
-the prices at once. A price that ends on a bound, off its target, means that no price will do.
+`_prices` does the search. It finds *a* solution, so the fitted game is then solved anew. That tells
+a coverage which no value gives, or which many do, from one that fixes the value.
 """
+
+import reprlib
+from collections.abc import Mapping
+from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
 
-from vaxgames._core import proximal
-from vaxgames._core.compiled import Array
+from vaxgames._core.parameters import Range
+from vaxgames.errors import NotCertified, ParameterError
 from vaxgames.groups._mesh import Model
-from vaxgames.groups._nash import FROM_AFAR, FROM_NEAR, Choices, Search
-from vaxgames.groups._refinement import Plan, budget_for, first_mesh, refined
+from vaxgames.groups._parameters import Group
+from vaxgames.groups._prices import proximal_prices
+from vaxgames.groups._results import Outcome
 
-# A regret of 1e-9 then stands for an error of 1e-5 in coverage.
-_REGRET_PER_COVERAGE = 1e-4
-# The prices start at this share of an infection's.
-_FIRST_RATIO = 0.1
-# With the prices to find as well, a search gets so many times its usual sweeps.
-_MORE_SWEEPS = 10
+# Coverage is computed to this, so a calibration can promise no more.
+COVERAGE_TOLERANCE = 1e-3
+# Two prices have the same effect if their coverages differ by less than this.
+_SAME_COVERAGE_TOLERANCE = COVERAGE_TOLERANCE / 50
+# Aiming this far below a coverage that many subsidies give finds the least of them.
+_UNDERSHOOT = COVERAGE_TOLERANCE / 4
+# A price or a subsidy below this share of an infection's cost counts as none.
+_NEGLIGIBLE_PRICE = 1e-6
 
 
-def prices(
-    model: Model, steps: int | None, sought: list[int], coverage: Array, ceilings: Array
-) -> Array:
-    """The prices for the groups numbered `sought`, at which they have this `coverage`."""
-    budget, unit = budget_for("calibration"), model.infection_cost[sought]
-    highest = ceilings / unit
-    ratios = np.minimum(_FIRST_RATIO, highest)
+class _Solvable(Protocol):
+    """What a calibration needs of a `Game`."""
 
-    def with_prices(ratios: Array) -> Model:
-        costs = model.price
-        costs[sought] = ratios * unit
-        return model._replace(vaccine_cost=costs, subsidy=0 * costs)
+    @property
+    def steps(self) -> int | None: ...
+    @property
+    def _model(self) -> Model: ...
+    def _index(self, name: object) -> int: ...
+    def _group(self, name: object) -> Group: ...
+    def replace_group(self, name: str, /, **changes: Any) -> Self: ...
+    def nash(self) -> Outcome: ...
 
-    def solve(start: Plan, search: Search = FROM_NEAR) -> Plan:
-        nonlocal ratios
-        choices, count = Choices(with_prices(ratios), start.mesh, budget), start.queue.size
 
-        def gain(unknowns: Array) -> Array:
-            choices.model = with_prices(unknowns[count:])
-            of_doses = choices.gain(unknowns[:count])
-            return np.append(of_doses, choices.path.doses.sum(axis=0)[sought] - coverage)
+_Game = TypeVar("_Game", bound=_Solvable)
 
-        def regret(unknowns: Array, gains: Array) -> float:
-            room = -unknowns[count:], highest - unknowns[count:]
-            missed = np.abs(gains[count:].clip(*room)).max()
-            return max(
-                choices.regret(unknowns[:count], gains[:count]), _REGRET_PER_COVERAGE * missed
+
+def calibrated(game: _Game, parameter: str, vaccinated: Mapping[str, float]) -> _Game:
+    if parameter not in ("vaccine_cost", "subsidy"):
+        raise ParameterError(
+            f"only vaccine_cost or subsidy can be calibrated, not {reprlib.repr(parameter)}"
+        )
+    if not isinstance(vaccinated, Mapping) or not vaccinated:
+        raise ParameterError("vaccinated must map at least one group's name to its coverage")
+    targets = {name: _reachable(game, parameter, name, share) for name, share in vaccinated.items()}
+    fitted = _fitted(game, parameter, targets)
+    _check_coverage(fitted, parameter, targets)
+    if parameter == "vaccine_cost":
+        _check_costs_are_unique(fitted, targets)
+        return fitted
+    lowered = {
+        name: target - _UNDERSHOOT
+        for name, target in targets.items()
+        if fitted._group(name).subsidy and _price_to_the_same_effect(fitted, name) is not None
+    }
+    if lowered:
+        fitted = _fitted(game, parameter, targets | lowered)
+        _check_coverage(fitted, parameter, targets)
+    return fitted
+
+
+def _reachable(game: _Solvable, parameter: str, name: str, share: object) -> float:
+    group, model = game._group(name), game._model
+    target = Range(at_least=0).check(f"the coverage of {name!r}", share)
+    most = group.capacity * model.horizon
+    if not (model.waning or model.immunity_loss):
+        most = min(most, group.s0)
+    if target == 0 and parameter == "vaccine_cost":
+        raise ParameterError(
+            f"many vaccine costs give {name!r} no coverage: every one that is high enough"
+        )
+    if target > most + COVERAGE_TOLERANCE:
+        reason = f"its capacity and its susceptibles allow at most {most:.3g}"
+        raise _out_of_reach(parameter, name, target, reason)
+    return target
+
+
+def _fitted(game: _Game, parameter: str, targets: dict[str, float]) -> _Game:
+    """The game with `parameter` set so that an equilibrium comes nearest to the `targets`."""
+    sought = [game._index(name) for name in targets]
+    coverage = np.array(list(targets.values()))
+    ceilings = np.full(len(sought), np.inf)
+    if parameter == "subsidy":
+        ceilings = game._model.vaccine_cost[sought]
+        # Every price that is high enough gives no coverage. Aiming below 0 finds the highest.
+        coverage[coverage < _UNDERSHOOT] = -1
+    prices = proximal_prices(game._model, game.steps, sought, coverage, ceilings)
+    for name, price in zip(targets, prices, strict=True):
+        group = game._group(name)
+        if parameter == "subsidy":
+            game = game.replace_group(name, subsidy=group.vaccine_cost - price)
+        else:
+            game = game.replace_group(name, vaccine_cost=price + group.subsidy)
+    return game
+
+
+def _check_coverage(game: _Solvable, parameter: str, targets: dict[str, float]) -> None:
+    for name, target in targets.items():
+        group, reached = game._group(name), game.nash().groups[name].vaccinated
+        if abs(reached - target) <= COVERAGE_TOLERANCE:
+            continue
+        negligible = _NEGLIGIBLE_PRICE * group.infection_cost
+        if reached < target and group.vaccine_cost - group.subsidy <= negligible:
+            raise _out_of_reach(parameter, name, target, f"a free dose gives {reached:.3g}")
+        if reached > target and parameter == "subsidy" and group.subsidy <= negligible:
+            raise _out_of_reach(parameter, name, target, f"it has {reached:.3g} with none")
+        raise NotCertified(
+            f"no certified calibration: at the values found, {name!r} has a coverage of "
+            f"{target:g} in one equilibrium, and of {reached:.3g} in another"
+        )
+
+
+def _check_costs_are_unique(game: _Solvable, targets: dict[str, float]) -> None:
+    for name, target in targets.items():
+        group, other = game._group(name), _price_to_the_same_effect(game, name)
+        if other is not None:
+            raise ParameterError(
+                f"many vaccine costs give {name!r} a coverage of {target:g}: "
+                f"{group.vaccine_cost:.3g} and {other + group.subsidy:.3g} both do"
             )
 
-        upper = np.append(np.ones(count), highest)
-        pace = np.append(choices.pace, choices.stakes[sought] / unit)
-        problem = proximal.Problem(gain, regret, upper, pace)
-        search = search._replace(sweeps=_MORE_SWEEPS * search.sweeps)
-        found = proximal.solve(problem, np.append(start.queue, ratios), *search)
-        ratios = found[count:]
-        return Plan(start.mesh, found[:count].reshape(start.queue.shape))
 
-    mesh = first_mesh(model, steps)
-    nobody = Plan(mesh, np.zeros((len(mesh.times), len(model.size))))
-    refined(model, steps, solve(nobody, FROM_AFAR), solve)
-    return np.minimum(ratios * unit, ceilings)
+def _price_to_the_same_effect(game: _Solvable, name: str) -> float | None:
+    """A price of a dose, a tenth from the group's own, that leaves its coverage as it is."""
+    group, reached = game._group(name), game.nash().groups[name].vaccinated
+    price = group.vaccine_cost - group.subsidy
+    step = max(0.1 * price, _NEGLIGIBLE_PRICE * group.infection_cost)
+    for other in (price - step, price + step):
+        if other < 0:
+            continue
+        moved = game.replace_group(name, vaccine_cost=other, subsidy=0).nash().groups[name]
+        if abs(moved.vaccinated - reached) < _SAME_COVERAGE_TOLERANCE:
+            return other
+    return None
+
+
+def _out_of_reach(parameter: str, name: str, target: float, reason: str) -> ParameterError:
+    words = parameter.replace("_", " ")
+    return ParameterError(f"no {words} gives {name!r} a coverage of {target:g}: {reason}")

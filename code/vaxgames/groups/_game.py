@@ -10,20 +10,17 @@ import numpy as np
 
 from vaxgames._core.parameters import Range
 from vaxgames._core.report import Quantity, Report, cost_ratio, dotted
-from vaxgames.errors import NotCertified, ParameterError
-from vaxgames.groups import _calibration, _nash, _planner, _stock
+from vaxgames.errors import ParameterError
+from vaxgames.groups import _nash, _planner, _stock
+from vaxgames.groups._calibration import calibrated
 from vaxgames.groups._parameters import GroupsParameters
 from vaxgames.groups._policy import Policy, supply_of
 from vaxgames.groups._refinement import Plan
-from vaxgames.groups._results import Optimum, Outcome, outcome_of
+from vaxgames.groups._results import GroupOutcome, Optimum, Outcome, outcome_of
 from vaxgames.groups._sweeps import full_supply, run
 
-# Coverage is computed to this, so a calibration can promise no more.
-COVERAGE_TOLERANCE = 1e-3
 # A share of each group's own cost of an infection.
 MAX_EXPLOITABILITY = 1e-6
-# A price or a subsidy below this share of an infection's cost counts as none.
-_NEGLIGIBLE_PRICE = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -207,9 +204,12 @@ class Game(GroupsParameters):
         if _stock.doses(model, plan) <= limit:
             residual = _planner.residual(model, plan)
         else:
-            plan = _stock.optimum(model, self.steps, limit, plans)
+            plan = _stock.multistart_descent(model, self.steps, limit, plans)
             residual = _stock.residual(model, plan, limit)
         outcome = replace(self._outcome(plan), kind="optimum")
+        if stock is not None:
+            note = f"This is the best policy found with at most {limit:g} doses per head."
+            outcome = replace(outcome, notes=(note, *outcome.notes))
         return Optimum(**vars(outcome), residual=residual)
 
     def price_of_anarchy(self) -> float:
@@ -262,94 +262,7 @@ class Game(GroupsParameters):
         >>> round(game.nash().groups["young"].vaccinated, 2)
         0.2
         """
-        if parameter not in ("vaccine_cost", "subsidy"):
-            raise ParameterError(
-                f"only vaccine_cost or subsidy can be calibrated, not {reprlib.repr(parameter)}"
-            )
-        if not isinstance(vaccinated, Mapping) or not vaccinated:
-            raise ParameterError("vaccinated must map at least one group's name to its coverage")
-        targets = {name: self._reachable(parameter, name, p) for name, p in vaccinated.items()}
-        game = self._fitted(parameter, targets)
-        game._check_coverage(parameter, targets)
-        if parameter == "vaccine_cost":
-            game._check_costs_are_unique(targets)
-            return game
-        # Of the subsidies that give one coverage, only the least is near one that gives less.
-        lowered = {
-            name: target - COVERAGE_TOLERANCE / 4
-            for name, target in targets.items()
-            if game._group(name).subsidy and game._price_to_the_same_effect(name) is not None
-        }
-        if lowered:
-            game = self._fitted(parameter, targets | lowered)
-            game._check_coverage(parameter, targets)
-        return game
-
-    def _reachable(self, parameter: str, name: str, share: object) -> float:
-        group = self._group(name)
-        target = Range(at_least=0).check(f"the coverage of {name!r}", share)
-        most = group.capacity * self.horizon
-        if not (self.waning or self.immunity_loss):
-            most = min(most, group.s0)
-        if target == 0 and parameter == "vaccine_cost":
-            raise ParameterError(
-                f"many vaccine costs give {name!r} no coverage: every one that is high enough"
-            )
-        if target > most + COVERAGE_TOLERANCE:
-            reason = f"its capacity and its susceptibles allow at most {most:.3g}"
-            raise _out_of_reach(parameter, name, target, reason)
-        return target
-
-    def _fitted(self, parameter: str, targets: dict[str, float]) -> Self:
-        """The game with `parameter` set so that an equilibrium comes nearest to the `targets`."""
-        sought, coverage = [self._index(name) for name in targets], np.array([*targets.values()])
-        ceilings = np.full(len(sought), np.inf)
-        if parameter == "subsidy":
-            ceilings = self._model.vaccine_cost[sought]
-            # Every price that is high enough gives no coverage. Aiming below 0 finds the highest.
-            coverage[coverage < COVERAGE_TOLERANCE / 4] = -1
-        prices = _calibration.prices(self._model, self.steps, sought, coverage, ceilings)
-        game = self
-        for name, price in zip(targets, prices, strict=True):
-            group = self._group(name)
-            values = {"vaccine_cost": price + group.subsidy, "subsidy": group.vaccine_cost - price}
-            game = game.replace_group(name, **{parameter: values[parameter]})
-        return game
-
-    def _check_coverage(self, parameter: str, targets: dict[str, float]) -> None:
-        for name, target in targets.items():
-            group, reached = self._group(name), self.nash().groups[name].vaccinated
-            if abs(reached - target) <= COVERAGE_TOLERANCE:
-                continue
-            negligible = _NEGLIGIBLE_PRICE * group.infection_cost
-            if reached < target and group.vaccine_cost - group.subsidy <= negligible:
-                raise _out_of_reach(parameter, name, target, f"a free dose gives {reached:.3g}")
-            if reached > target and parameter == "subsidy" and group.subsidy <= negligible:
-                raise _out_of_reach(parameter, name, target, f"it has {reached:.3g} with none")
-            raise NotCertified(
-                f"no certified calibration: at the values found, {name!r} has a coverage of "
-                f"{target:g} in one equilibrium, and of {reached:.3g} in another"
-            )
-
-    def _check_costs_are_unique(self, targets: dict[str, float]) -> None:
-        for name, target in targets.items():
-            group, other = self._group(name), self._price_to_the_same_effect(name)
-            if other is not None:
-                raise ParameterError(
-                    f"many vaccine costs give {name!r} a coverage of {target:g}: "
-                    f"{group.vaccine_cost:.3g} and {other + group.subsidy:.3g} both do"
-                )
-
-    def _price_to_the_same_effect(self, name: str) -> float | None:
-        """A price of a dose, a tenth from the group's own, that leaves its coverage as it is."""
-        group, reached = self._group(name), self.nash().groups[name].vaccinated
-        price = group.vaccine_cost - group.subsidy
-        step = max(0.1 * price, _NEGLIGIBLE_PRICE * group.infection_cost)
-        for other in (x for x in (price - step, price + step) if x >= 0):
-            moved = self.replace_group(name, vaccine_cost=other, subsidy=0).nash().groups[name]
-            if abs(moved.vaccinated - reached) < 0.02 * COVERAGE_TOLERANCE:
-                return other
-        return None
+        return calibrated(self, parameter, vaccinated)
 
     def solve(self) -> Report:
         """Compute everything that `vaxgames solve` prints.
@@ -369,20 +282,9 @@ class Game(GroupsParameters):
         nash, optimum, nobody = self.nash(), self.optimum(), self.follow()
         quantities: dict[str, Quantity] = {}
         for strategy, outcome in (("nash", nash), ("optimum", optimum)):
-            parts = {("groups", name): group for name, group in outcome.groups.items()}
-            for place, part in ({(): outcome} | parts).items():
-                per_head = f"per head of the {'group' if place else 'population'}"
-                quantities |= {
-                    dotted(strategy, *place, "cost"): Quantity(
-                        part.cost, "cost per initial susceptible", "cost"
-                    ),
-                    dotted(strategy, *place, "vaccinated"): Quantity(
-                        part.vaccinated, "doses", per_head
-                    ),
-                    dotted(strategy, *place, "infected"): Quantity(
-                        part.infected, "new infections", per_head
-                    ),
-                }
+            quantities |= _quantities(outcome, "population", strategy)
+            for name, group in outcome.groups.items():
+                quantities |= _quantities(group, "group", strategy, "groups", name)
         quantities |= {
             "nash.exploitability": Quantity(
                 nash.exploitability, "certificate: gain from the best deviation", "cost"
@@ -405,17 +307,19 @@ class Game(GroupsParameters):
     @cached_property
     def _equilibrium(self) -> tuple[Plan, Outcome]:
         allowed = MAX_EXPLOITABILITY * self._model.infection_cost
-        tried = ((plan, self._outcome(plan)) for plan in _nash.candidates(self._model, self.steps))
-        return next(
-            (plan, outcome)
-            for plan, outcome in tried
-            if all([group.exploitability for group in outcome.groups.values()] <= allowed)
-        )
+        candidates = _nash.candidates(self._model, self.steps)
+        while True:
+            # When its work is spent, the search raises NotCertified.
+            plan = next(candidates)
+            outcome = self._outcome(plan)
+            gaps = np.array([group.exploitability for group in outcome.groups.values()])
+            if all(gaps <= allowed):
+                return plan, outcome
 
     @cached_property
     def _planned(self) -> Plan:
         nash, _ = self._equilibrium
-        return _planner.optimum(self._model, self.steps, nash)
+        return _planner.multistart_descent(self._model, self.steps, nash)
 
     def _outcome(self, plan: Plan) -> Outcome:
         return outcome_of(
@@ -423,6 +327,10 @@ class Game(GroupsParameters):
         )
 
 
-def _out_of_reach(parameter: str, name: str, target: float, reason: str) -> ParameterError:
-    words = parameter.replace("_", " ")
-    return ParameterError(f"no {words} gives {name!r} a coverage of {target:g}: {reason}")
+def _quantities(part: Outcome | GroupOutcome, whole: str, *place: str) -> dict[str, Quantity]:
+    per_head = f"per head of the {whole}"
+    return {
+        dotted(*place, "cost"): Quantity(part.cost, "cost per initial susceptible", "cost"),
+        dotted(*place, "vaccinated"): Quantity(part.vaccinated, "doses", per_head),
+        dotted(*place, "infected"): Quantity(part.infected, "new infections", per_head),
+    }

@@ -29,7 +29,8 @@ class Search(NamedTuple):
 # Where a campaign stops, the regret grows with the square of the error in coverage, so a search
 # aims far below what the certificate asks. Where people are indifferent for long, that is out of
 # reach and not needed, so it has a limit on its sweeps.
-FROM_AFAR, FROM_NEAR = Search(0.5, 1e-6, 1200), Search(10.0, 1e-9, 600)
+FROM_AFAR = Search(tau=0.5, tolerance=1e-6, sweeps=1200)
+FROM_NEAR = Search(tau=10.0, tolerance=1e-9, sweeps=600)
 # The least stakes, as a share of an infection's cost.
 _LEAST_STAKES = 1e-3
 _SWEEPS_OF_A_CERTIFICATE = 20
@@ -75,10 +76,12 @@ def candidates(model: Model, steps: int | None) -> Iterator[Plan]:
         queue = proximal.solve(problem_on(start.mesh), start.queue.ravel(), *search)
         return Plan(start.mesh, queue.reshape(start.queue.shape))
 
-    plan = _windows.candidate(model, steps) if all(model.price > 0) else None
-    if plan:
+    windows = _windows.by_broyden(model, steps)
+    if windows and steps:
         # On an even mesh a window ends within a cell, whose share is still to be found.
-        yield solve(plan) if steps else plan
+        yield solve(windows)
+    elif windows:
+        yield windows
     mesh = first_mesh(model, steps)
     # A free dose pays however small the risk, which a search from 0 would stop noticing.
     eager = (model.price < 0) | ((model.price == 0) & (model.leak < 1))

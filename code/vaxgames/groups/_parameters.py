@@ -1,5 +1,6 @@
 """The validated numbers of a game among groups."""
 
+import math
 import reprlib
 import warnings
 from collections import Counter
@@ -17,11 +18,15 @@ from vaxgames.groups._bands import Names
 from vaxgames.groups._contacts import ContactSource, merged, read_survey
 from vaxgames.groups._mesh import Model
 from vaxgames.groups._population import read_population
+from vaxgames.groups._refinement import FINE_STEPS
 from vaxgames.groups._sheets import Source, blaming
 
 MOST_GROUPS = 32
 # Steps times groups. Each takes about 400 bytes.
 _MOST_UNKNOWNS = 400_000
+_MOST_USUAL_STEPS = 100_000
+# A step is stable up to this, over the fastest rate.
+_LONGEST_STEP = 1.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -214,15 +219,16 @@ class GroupsParameters(Parameters):
         return scenario | {"each_group": None, "population": None}
 
     def _check_steps(self) -> None:
-        stable, most = self.horizon * self._model.fastest_rate, _MOST_UNKNOWNS // len(self.groups)
-        if not 4 * stable <= min(most, 100_000):
+        stable = self.horizon * self._model.fastest_rate
+        most = _MOST_UNKNOWNS // len(self.groups)
+        usual, most_usual = FINE_STEPS * stable, min(most, _MOST_USUAL_STEPS)
+        if not usual <= most_usual:
             raise ParameterError(
-                "horizon must be at most "
-                f"{self.horizon * min(most, 100_000) / (4 * stable):.3g} at these "
+                f"horizon must be at most {self.horizon * most_usual / usual:.3g} at these "
                 f"rates, not {self.horizon:g}; are all rates in the horizon's unit of time?"
             )
-        if self.steps is not None and not stable / 1.2 <= self.steps <= most:
-            fewest = int(np.ceil(stable / 1.2))
+        fewest = math.ceil(stable / _LONGEST_STEP)
+        if self.steps is not None and not fewest <= self.steps <= most:
             raise ParameterError(
                 f"steps must be in [{fewest}, {most}] for this game, not {self.steps}"
             )
@@ -240,11 +246,9 @@ class GroupsParameters(Parameters):
     def _index(self, name: object) -> int:
         if name not in self.names:
             guess = nearest(name, self.names)
-            hint = (
-                f"did you mean {guess!r}?"
-                if guess
-                else f"the groups are {', '.join(map(repr, self.names))}"
-            )
+            hint = f"the groups are {', '.join(map(repr, self.names))}"
+            if guess:
+                hint = f"did you mean {guess!r}?"
             raise ParameterError(f"no group is called {reprlib.repr(name)}; {hint}")
         return self.names.index(name)
 

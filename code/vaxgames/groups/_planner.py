@@ -16,20 +16,24 @@ from vaxgames.groups._mesh import Model
 from vaxgames.groups._refinement import NO_DOSES, Plan, carried_to, first_mesh, refined
 from vaxgames.groups._sweeps import backward, empty_path, forward, full_supply, run
 
-_MOST_RESTARTS, _GROUPS_TRIED_ALONE = 4, 4
+_MOST_RESTARTS = 4
+_MOST_GROUPS_TRIED_ALONE = 4
 # One start vaccinates everybody during this share of the horizon.
 _EARLY_CAMPAIGN_LENGTH = 0.1
 
 
-def optimum(model: Model, steps: int | None, nash: Plan) -> Plan:
+def multistart_descent(model: Model, steps: int | None, nash: Plan) -> Plan:
     mesh = first_mesh(model, steps)
     always = np.ones((len(mesh.times), len(model.size)))
     # Those whose infections reach most people are the likeliest to be worth a campaign alone.
     spreaders = np.argsort(-model.size @ model.transmission / model.size, kind="stable")
-    alone = [always * (np.arange(len(model.size)) == i) for i in spreaders[:_GROUPS_TRIED_ALONE]]
+    alone = [
+        always * (np.arange(len(model.size)) == i) for i in spreaders[:_MOST_GROUPS_TRIED_ALONE]
+    ]
     early = always * (mesh.times[:, None] < _EARLY_CAMPAIGN_LENGTH * model.horizon)
     starts = [carried_to(nash, mesh).queue, 0 * always, early, always]
-    starts += alone if len(alone) > 1 else []
+    if len(alone) > 1:
+        starts += alone
     # The slower descent is spent only on the start that the quicker one takes furthest.
     plans = [Plan(mesh, queue) for queue in starts]
     descent = partial(_descent_with_restarts, model)
@@ -64,11 +68,11 @@ def _descent_with_restarts(model: Model, plan: Plan, thorough: bool = True) -> P
         needless = (run(model, *plan, supply).waiting < NO_DOSES) & (plan.queue > 0)
         if attempt and not needless.any():
             break
-        plan = _descent(model, Plan(plan.mesh, plan.queue * ~needless), thorough)
+        plan = _gradient_descent(model, Plan(plan.mesh, plan.queue * ~needless), thorough)
     return plan
 
 
-def _descent(model: Model, start: Plan, thorough: bool) -> Plan:
+def _gradient_descent(model: Model, start: Plan, thorough: bool) -> Plan:
     mesh, queue = start
     supply, path = full_supply(model, mesh), empty_path(model, mesh)
     metric = np.minimum(supply, 1) * model.size

@@ -63,7 +63,8 @@ class Policy:
         """
         start = Range(at_least=0).check("start", start)
         stop = Range(at_least=start, at_most=math.inf).check("stop", stop)
-        rate = None if rate is None else Range(at_least=0).check("rate", rate)
+        if rate is not None:
+            rate = Range(at_least=0).check("rate", rate)
         return cls((Window(group, start, stop, rate),))
 
     def __repr__(self) -> str:
@@ -86,9 +87,9 @@ def supply_of(policy: Policy, game: GroupsParameters) -> tuple[Mesh, Array]:
     supply = np.zeros((len(times), len(game.groups)))
     for group, start, stop, rate in policy.windows:
         i = game._index(group)
-        supply[:, i] += np.diff(edges.clip(start, stop)) * (
-            model.capacity[i] if rate is None else rate
-        )
+        if rate is None:
+            rate = model.capacity[i]
+        supply[:, i] += rate * np.diff(edges.clip(start, stop))
     for name, capacity, rates in zip(
         game.names, model.capacity, supply.T / mesh.widths, strict=True
     ):

@@ -23,14 +23,14 @@ _FEWEST_STEPS = 40
 # Steps in the mean time that it takes to return to S.
 _STEPS_PER_RETURN = 50
 # A graded mesh halves its step so many times.
-_HALVINGS = 10
+_GRADED_HALVINGS = 10
 # The doses, per head of a group, that a cell at a switch may hold.
-DOSES_AT_A_SWITCH = 2e-4
+_MOST_DOSES_AT_A_SWITCH = 2e-4
 NO_DOSES = 1e-10
 # In each round a step at a switch is split into parts, unless it has been split so often.
-_MOST_ROUNDS, _PARTS, _MOST_SPLITS = 10, 4, 4
+_MOST_ROUNDS, _PARTS_OF_A_SPLIT, _MOST_SPLITS = 10, 4, 4
 # Among so many nodes, three clean switches make at most this many changes: two each.
-_NEIGHBOURHOOD, _MOST_CHANGES = 41, 6
+_NODES_NEARBY, _MOST_CHANGES = 41, 6
 _MOST_WORK = 1.5e8
 
 
@@ -66,13 +66,17 @@ def even_times(model: Model, steps: int | None) -> Array:
 
 def graded(even: Array, centres: Array) -> Array:
     """`even` times, with steps that shrink by halves towards each of the `centres`."""
-    near = centres[:, None] + even[1] * np.outer([-1, 1], 0.5 ** np.arange(_HALVINGS + 1)).ravel()
+    near = (
+        centres[:, None]
+        + even[1] * np.outer([-1, 1], 0.5 ** np.arange(_GRADED_HALVINGS + 1)).ravel()
+    )
     times = np.union1d(even, near[(near > 0) & (near < even[-1])])
     return times[np.diff(times, append=np.inf) > 1e-9 * even[-1] / len(times)]
 
 
 def first_mesh(model: Model, steps: int | None) -> Mesh:
-    return mesh_on(model, even_times(model, min(coarse_steps(model), steps or 10**9)))
+    coarse = coarse_steps(model)
+    return mesh_on(model, even_times(model, min(coarse, steps or coarse)))
 
 
 def carried_to(plan: Plan, mesh: Mesh) -> Plan:
@@ -85,14 +89,18 @@ def carried_to(plan: Plan, mesh: Mesh) -> Plan:
 def refined(model: Model, steps: int | None, rough: Plan, solve: Callable[[Plan], Plan]) -> Plan:
     """Improve a `rough` answer. If the user chose the `steps`, it ends on that even mesh."""
     plan = solve(carried_to(rough, mesh_on(model, even_times(model, steps))))
-    shortest = 1.5 * plan.mesh.times[1] / _PARTS**_MOST_SPLITS
-    for _ in range(0 if steps else _MOST_ROUNDS):
+    if steps:
+        return plan
+    shortest = 1.5 * plan.mesh.times[1] / _PARTS_OF_A_SPLIT**_MOST_SPLITS
+    for _ in range(_MOST_ROUNDS):
         times = plan.mesh.times
         split = _switches(model, plan) & (np.diff(times) > shortest)
         if not split.any():
             break
         starts, lengths = times[:-1][split, None], np.diff(times)[split, None]
-        times = np.union1d(times, starts + lengths * np.arange(1, _PARTS) / _PARTS)
+        times = np.union1d(
+            times, starts + lengths * np.arange(1, _PARTS_OF_A_SPLIT) / _PARTS_OF_A_SPLIT
+        )
         plan = solve(carried_to(plan, mesh_on(model, times)))
     return plan
 
@@ -104,14 +112,14 @@ def _switches(model: Model, plan: Plan) -> Array:
     possible = np.minimum(supply, path.waiting)
     idle, full = path.doses <= NO_DOSES, path.doses >= supply * (1 - 1e-9)
     changes = (idle[1:] != idle[:-1]) | (full[1:] != full[:-1])
-    coarse = np.maximum(possible[1:], possible[:-1]) > DOSES_AT_A_SWITCH
+    coarse = np.maximum(possible[1:], possible[:-1]) > _MOST_DOSES_AT_A_SWITCH
     # Where people are indifferent for a while, the doses adapt, and no switch's time matters.
     torn = (plan.queue > 0) & (plan.queue < 1) & ~idle
-    crowded = (_nearby(changes) > _MOST_CHANGES) | (_nearby(torn[1:]) > _NEIGHBOURHOOD / 4)
+    crowded = (_nearby(changes) > _MOST_CHANGES) | (_nearby(torn[1:]) > _NODES_NEARBY / 4)
     return (changes & coarse & ~crowded).any(axis=1)
 
 
 def _nearby(marks: NDArray[np.bool_]) -> Array:
-    reach = _NEIGHBOURHOOD // 2
+    reach = _NODES_NEARBY // 2
     so_far = np.pad(marks, ((reach + 1, reach), (0, 0))).cumsum(axis=0, dtype=float)
-    return so_far[_NEIGHBOURHOOD:] - so_far[:-_NEIGHBOURHOOD]
+    return so_far[_NODES_NEARBY:] - so_far[:-_NODES_NEARBY]

@@ -179,7 +179,9 @@ def outcome_of(game: GroupsParameters, mesh: Mesh, path: Path) -> Outcome:
     for i, name in enumerate(game.names):
         given = np.cumsum(path.doses[:, i])
         first, last = given.searchsorted([_NEGLIGIBLE_DOSES, given[-1] - _NEGLIGIBLE_DOSES])
-        start, stop = edges[[first, last + 1]] if given[-1] > 2 * _NEGLIGIBLE_DOSES else (0, 0)
+        start = stop = 0.0
+        if given[-1] > 2 * _NEGLIGIBLE_DOSES:
+            start, stop = edges[first], edges[last + 1]
         groups[name] = GroupOutcome(
             cost=float(path.cost[i] / model.s0[i]),
             vaccinated=float(vaccinated[i]),

@@ -22,15 +22,15 @@ from vaxgames.groups._refinement import NO_DOSES, Plan, carried_to, first_mesh, 
 from vaxgames.groups._sweeps import Path, backward, full_supply, run
 
 # So many campaigns are drawn, and descents start from the best few.
-_CAMPAIGNS, _DESCENTS = 300, 8
+_CAMPAIGNS_DRAWN, _CAMPAIGNS_DESCENDED_FROM = 300, 8
 # A descent ends when a step promises this share of the cost, or after so many steps.
-_TOLERANCE, _MOST_STEPS = 1e-10, 150
+_SAVING_TOLERANCE, _MOST_STEPS = 1e-10, 150
 # A step must end below the highest of so many costs.
-_MEMORY = 10
+_COSTS_REMEMBERED = 10
 # A step's length grows by this factor where the cost is concave.
 _LENGTH_GROWTH = 10
 # This share of the stock is held back, so that rounding never takes a sum of doses beyond it.
-_MARGIN = 1e-12
+_SHARE_HELD_BACK = 1e-12
 
 
 class _Point(NamedTuple):
@@ -43,7 +43,7 @@ class _Point(NamedTuple):
     dose_gradient: Array
 
 
-def optimum(model: Model, steps: int | None, stock: float, known: list[Plan]) -> Plan:
+def multistart_descent(model: Model, steps: int | None, stock: float, known: list[Plan]) -> Plan:
     """The best plan found. It is no worse than any of the `known` that the stock suffices for."""
     mesh = first_mesh(model, steps)
 
@@ -52,7 +52,7 @@ def optimum(model: Model, steps: int | None, stock: float, known: list[Plan]) ->
 
     campaigns = [_rationed(model, plan, stock)[0] for plan in _campaigns(model, mesh, stock)]
     campaigns.sort(key=lambda plan: total_cost(model, plan))
-    starts = campaigns[:_DESCENTS] + [carried_to(plan, mesh) for plan in known]
+    starts = campaigns[:_CAMPAIGNS_DESCENDED_FROM] + [carried_to(plan, mesh) for plan in known]
     best = refined(model, steps, cheapest(model, map(descent, starts)), descent)
     return cheapest(model, [*(plan for plan in known if doses(model, plan) <= stock), best])
 
@@ -86,7 +86,7 @@ def _campaigns(model: Model, mesh: Mesh, stock: float) -> Iterator[Plan]:
     count, edges = len(model.size), cell_edges(mesh.times)[:, None]
     # Unlike a Generator's, these draws are the same in every version of NumPy.
     rng = np.random.RandomState(0)
-    for number in range(_CAMPAIGNS):
+    for number in range(_CAMPAIGNS_DRAWN):
         parts = rng.dirichlet(np.full(count, 0.5))
         start = np.zeros(count)
         if number < count:
@@ -105,7 +105,7 @@ def _rationed(model: Model, plan: Plan, stock: float) -> tuple[Plan, Path]:
     It also closes the queues after a group's last susceptible. They would serve whoever is spared a
     dose earlier, and so hide the saving.
     """
-    supply, usable = full_supply(model, plan.mesh), stock * (1 - _MARGIN)
+    supply, usable = full_supply(model, plan.mesh), stock * (1 - _SHARE_HELD_BACK)
     path = run(model, *plan, supply)
     wanted = path.doses @ model.size
     left = usable - (np.cumsum(wanted) - wanted)
@@ -127,7 +127,7 @@ def _point(model: Model, plan: Plan, stock: float) -> _Point:
     return _Point(
         queue=queue,
         cost=float(model.size @ path.cost),
-        left=max(stock * (1 - _MARGIN) - float(path.doses.sum(axis=0) @ model.size), 0),
+        left=max(stock * (1 - _SHARE_HELD_BACK) - float(path.doses.sum(axis=0) @ model.size), 0),
         cost_gradient=-possible * gain,
         dose_gradient=-possible * spared,
     )
@@ -138,13 +138,14 @@ def _projected_gradient(model: Model, start: Plan, stock: float) -> Plan:
     mesh = start.mesh
     metric = np.minimum(full_supply(model, mesh), 1) * model.size
     best = point = _point(model, start, stock)
-    costs, length = [point.cost], 1 / max(np.abs(point.cost_gradient / metric).max(), 1e-300)
+    costs = [point.cost]
+    length = 1 / max(np.abs(point.cost_gradient / metric).max(), 1e-300)
     step, price = _projected_step(point, length / metric)
     for _ in range(_MOST_STEPS):
-        if -np.vdot(point.cost_gradient, step) <= _TOLERANCE * point.cost:
+        if -np.vdot(point.cost_gradient, step) <= _SAVING_TOLERANCE * point.cost:
             break
         new = _point(model, Plan(mesh, (point.queue + step).clip(0, 1)), stock)
-        if new.cost >= max(costs[-_MEMORY:]):
+        if new.cost >= max(costs[-_COSTS_REMEMBERED:]):
             step = step / 2
             continue
         bend = new.cost_gradient - point.cost_gradient
@@ -154,7 +155,9 @@ def _projected_gradient(model: Model, start: Plan, stock: float) -> Plan:
             length = np.vdot(step, metric * step) / curvature
         else:
             length *= _LENGTH_GROWTH
-        point, best = new, min(best, new, key=lambda x: x.cost)
+        point = new
+        if point.cost < best.cost:
+            best = point
         costs.append(point.cost)
         step, price = _projected_step(point, length / metric)
     return Plan(mesh, best.queue)

@@ -82,9 +82,15 @@ class _Margins:
         return (np.array([starts, starts + lengths, starts + served]) * (lengths > 0)).ravel()
 
 
-def candidate(model: Model, steps: int | None) -> Plan | None:
+def by_broyden(model: Model, steps: int | None) -> Plan | None:
+    """A candidate of one window for each group, or None if that shape does not fit."""
+    # A free dose has no margin.
+    if not all(model.price > 0):
+        return None
     margins = _Margins(model, first_mesh(model, steps))
-    start = _fictitious_play(margins) if margins.may_wait else np.zeros(2 * len(model.size))
+    start = np.zeros(2 * len(model.size))
+    if margins.may_wait:
+        start = _fictitious_play(margins)
     search = _Broyden(start, np.tile(margins.units, 2), model.horizon)
     if not search.advance(margins, *_ROUGH_LIMITS):
         return None
@@ -93,36 +99,42 @@ def candidate(model: Model, steps: int | None) -> Plan | None:
         ends = margins.ends(search.x)
         if np.abs(ends - centres).max() < _SHIFT_TOLERANCE * even[1]:
             break
-        centres, times = ends, even if steps else graded(even, ends[ends > 0])
+        centres = ends
+        times = even if steps else graded(even, ends[ends > 0])
         margins = _Margins(model, mesh_on(model, times))
         search.advance(margins, *_FINE_LIMITS)
     queue = margins.queue(search.x)
     forward(model, margins.mesh, queue, margins.supply, margins.path)
     possible = np.minimum(margins.supply, margins.path.waiting)
     misplaced = (possible * abs((margins.gains(queue) > 0) - queue)).sum(axis=0)
-    return Plan(margins.mesh, queue) if steps or misplaced.max() <= _MOST_MISPLACED_DOSES else None
+    if not steps and misplaced.max() > _MOST_MISPLACED_DOSES:
+        return None
+    return Plan(margins.mesh, queue)
 
 
 def _fictitious_play(margins: _Margins) -> Array:
     """Windows after fictitious play, with the usual weights 2 / (n + 2) on the best responses."""
-    queue, (times, widths, *_) = 0 * margins.supply, margins.mesh
+    mesh, queue = margins.mesh, np.zeros_like(margins.supply)
     for n in range(_ROUNDS_OF_PLAY):
         forward(margins.model, margins.mesh, queue, margins.supply, margins.path)
         gains = margins.gains(queue)
         queue += 2 / (n + 2) * ((gains > 0) - queue)
     most = queue.max(axis=0)
-    starts = np.where(
-        most > _LEAST_QUEUING, (queue >= most / 2).argmax(axis=0), gains.argmax(axis=0)
-    )
-    return np.append(widths @ queue * (most > _LEAST_QUEUING), times[starts])
+    is_open = most > _LEAST_QUEUING
+    # A window that is not open is placed where it comes nearest to paying.
+    starts = np.where(is_open, (queue >= most / 2).argmax(axis=0), gains.argmax(axis=0))
+    return np.append(mesh.widths @ queue * is_open, mesh.times[starts])
 
 
 class _Broyden:
     """x so far, with the Jacobian and the tau that it carries from mesh to mesh."""
 
     def __init__(self, x: Array, units: Array, horizon: float) -> None:
-        self.x, self.units, self.horizon, self.tau = x, units, horizon, 1.0
-        self.jacobian, self.known = np.zeros((len(x), len(x))), np.zeros(len(x), dtype=bool)
+        self.x, self.units, self.horizon = x, units, horizon
+        self.tau = 1.0
+        self.jacobian = np.zeros((len(x), len(x)))
+        # The Jacobian's columns that can be trusted.
+        self.known = np.zeros(len(x), dtype=bool)
 
     def advance(self, margins: _Margins, tolerance: float, most_steps: int) -> bool:
         values = margins(self.x)
@@ -131,12 +143,14 @@ class _Broyden:
             if error <= tolerance:
                 return True
             # An unknown that is held at 0 needs no column.
-            live, is_fresh = (self.x > 0) | (values > 0), not self.known.any()
+            live = (self.x > 0) | (values > 0)
+            is_fresh = not self.known.any()
             for k in np.flatnonzero(live & ~self.known):
                 nudge = _DIFFERENCE_STEP * self.units * (np.arange(len(live)) == k)
                 self.jacobian[:, k] = (margins(self.x + nudge) - values) / nudge[k]
             self.known |= live
-            damped, x = np.diag(1 / (self.tau * self.units)) - self.jacobian, self.x.copy()
+            damped = np.diag(1 / (self.tau * self.units)) - self.jacobian
+            x = self.x.copy()
             x[live] += _murty_pivoting(damped[np.ix_(live, live)], values[live], -x[live])
             x = np.minimum(x, self.horizon)
             found = margins(x)
