@@ -43,6 +43,9 @@ parts:
           - file: book/measles/checks
   - caption: Beyond the papers
     chapters:
+      - file: book/own-game/index
+        sections:
+          - file: book/own-game/open-questions
       - file: book/beyond/index
       - file: book/beyond/subsidy
       - file: book/beyond/town
