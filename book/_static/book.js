@@ -1,6 +1,7 @@
 // The scoreboard's filters, the download button and the enlarged figures. All work from file://, and the pages read well without them.
 
 const NOTEBOOK_BUTTON = ".btn-download-notebook-button";
+const SMALLEST_FORMULA = 0.7;
 
 function startFilters(form) {
   const rows = [...document.querySelectorAll("table.ledger tr[data-paper]")];
@@ -84,16 +85,25 @@ function enlarge(event) {
   dialog.showModal();
 }
 
+// A formula in a line of text cannot break. If it is wider than the line, it is set smaller, as far as it stays legible.
+function fitFormula(box) {
+  const formula = box.querySelector("mjx-math");
+  formula.style.zoom = "";
+  const share = box.closest("span.math").clientWidth / formula.offsetWidth;
+  if (share < 0.995) formula.style.zoom = Math.max(0.99 * share, SMALLEST_FORMULA);
+}
+
 // A table or an equation that is wider than the screen says so, and is within reach of the keyboard.
 function markScrolling(box) {
+  if (box.matches("span.math > mjx-container")) fitFormula(box);
   const scrolls = box.scrollWidth > box.clientWidth + 1 && /auto|scroll/.test(getComputedStyle(box).overflowX);
   if (scrolls === box.classList.contains("scrolls")) return;
   box.classList.toggle("scrolls", scrolls);
   box.tabIndex = scrolls ? 0 : -1;
-  const whole = box.closest("div.math") ?? box;
+  const whole = box.closest(".math") ?? box;
   if (whole.nextElementSibling?.matches(".scroll-hint")) whole.nextElementSibling.remove();
-  if (scrolls && !box.closest("span.math")) {
-    whole.after(Object.assign(document.createElement("div"), { className: "scroll-hint", textContent: "Scroll sideways for the rest →" }));
+  if (scrolls) {
+    whole.after(Object.assign(document.createElement("span"), { className: "scroll-hint", textContent: "Scroll sideways for the rest →" }));
   }
 }
 
