@@ -86,6 +86,7 @@ REFUSED = {
     "pairs in another language": (pairs(FOREIGN, n=1), {}, "'jong' is no group's name.*ages = "),
     "a grid in another language": (frame(FOREIGN), {}, "'jong' is no group's name.*ages = "),
     "a pair that is absent": (pairs(mean=1).drop(5), {}, "such as '20-59' with '60\\+'"),
+    "an empty first pair": (pairs(mean=1).replace(8, None), {}, "'0-19' with '0-19' must be a number"),
     "a row that is absent": (frame()[:2], {}, "square.*a plain grid always works"),
     "a switch that is a word": (frame(), {"per_head": "yes"}, "per_head must be true or false"),
 }

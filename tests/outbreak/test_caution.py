@@ -118,7 +118,7 @@ def test_two_waves_leave_nothing_of_the_model():
     [
         (WAVE, "--population 3e7 --reporting-rate 0.5 --infectious-days 3"),
         (WAVE, "--population 3e7 --per 1e7 --s0 1 --infectious-days 3"),
-        (WAVE[:6], "--population 25000 --r0 2"),
+        (WAVE[:6], "--population 25000 --r0 2 --no-cumulative"),
         (WAVE + WAVE, "--population 25000 --infectious-days 3 --from 2024-W01 --to 2024-W24"),
         ((0,) * 60 + WAVE, "--population 25000 --infectious-days 3 --from 2024-W01"),
     ],
@@ -137,6 +137,7 @@ def test_the_growth_rate_is_that_of_the_rise_and_needs_no_model():
     assert fitted(WAVE[5:], 25_000, infectious_days=3).growth_rate is None
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_and_are_no_wider_than_its_scatter_needs():
     """A small version of ``make coverage``: errors over half-widths have a spread of 1 / 1.96 if both are right."""
     rng, errors = np.random.default_rng(0), []

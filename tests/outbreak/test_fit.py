@@ -59,6 +59,7 @@ def test_the_reporting_rate_trades_exactly_against_s0_and_r0(cases, exact):
     assert doubled.weekly()["risk"].to_numpy() == pytest.approx(exact.weekly()["risk"], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_growth_alone_does_not_identify_the_size_of_the_wave(cases):
     season = fit(counted(np.random.default_rng(2).poisson(cases[:7])), population=PEOPLE)
     assert season.estimates["s0"].status == "not identified"
@@ -119,6 +120,7 @@ def test_parameters_are_recovered_under_vaccination(simulate):
     assert any("did not fall" in note for note in season.notes)
 
 
+@pytest.mark.slow
 def test_a_population_at_equilibrium_reveals_its_risk_ratio():
     game = sir.Game(beta=0.4, gamma=1 / 4.5, s0=0.8, i0=1e-5, vaccine_cost=0.1, capacity=6e-4)
     nash = game.nash()

@@ -183,6 +183,11 @@ def test_a_dash_stays_a_gap_beside_a_zero_or_among_large_counts(read):
         assert read(weekly("cases", values), absent="zero").missing == ("2024-W02",)
 
 
+def test_rows_with_a_slip_in_their_label_are_noted(read):
+    counts = read(weekly("area,cases", ["North.", *["North"] * 13], WAVE), where={"area": "North"})
+    assert "Rows with 'North.' are left out" in notes(counts)
+
+
 def test_a_layout_that_is_not_read_is_shown_the_plain_one(read):
     with pytest.raises(InputError, match="two plain columns always work"):
         read("place,cases\nNorth,4\nSouth,7\n")

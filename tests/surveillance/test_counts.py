@@ -388,6 +388,7 @@ def test_counts_validate_themselves():
         Counts(start="2010-W53", values=[1])
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.sampled_from(list(LAYOUTS)), st.floats(0, 1), st.integers(0, 400), st.text(',;"\n#-/.W 0159x', max_size=4))
 def test_damaged_files_are_read_or_refused_but_never_crash(tmp_path_factory, layout, place, cut, insert):

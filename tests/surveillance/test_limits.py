@@ -87,6 +87,7 @@ def results(tmp_path_factory):
         return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TEXTS | BOOKS)
 def test_a_right_answer_or_a_clear_refusal(results, name):
     answer, calls = results[name]

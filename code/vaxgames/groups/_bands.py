@@ -52,7 +52,8 @@ def band(label: str) -> Band | None:
 
 def _bare(label: str) -> str:
     """A label without its unit, its spaces or a footnote's mark."""
-    return re.sub(r"(?<=[\d+])y$", "", re.sub(_UNIT, "", clean(label).casefold()))
+    text = re.sub(r"(?<=\d) (?=\d)", "-", clean(label).casefold())
+    return re.sub(r"(?<=[\d+])y$", "", re.sub(_UNIT, "", text))
 
 
 def _without_prefix(text: str) -> str:

@@ -9,7 +9,8 @@ from vaxgames._tables.messages import joined, listed, quoted
 from vaxgames.errors import InputError
 from vaxgames.groups._account import Account, agree, figure
 from vaxgames.groups._bands import Band, Names, band
-from vaxgames.groups._sheets import LayoutError, Sheet
+from vaxgames.groups._headers import LayoutError
+from vaxgames.groups._sheets import Sheet
 
 Counts = dict[str, float]
 

@@ -18,8 +18,8 @@ from vaxgames.errors import InputError
 from vaxgames.groups import _census
 from vaxgames.groups._account import agree
 from vaxgames.groups._bands import settled_by_neighbours
-from vaxgames.groups._headers import YEARS
-from vaxgames.groups._sheets import LayoutError, Sheet
+from vaxgames.groups._headers import YEARS, LayoutError
+from vaxgames.groups._sheets import Sheet
 
 # A name with one of these words, and no other than the fillers, can mean nothing but head counts.
 _PEOPLE = r"pop|popn|population|people|persons?|inhabitants|residents|headcount|denominator|sexes"
@@ -157,18 +157,16 @@ def _columns_of_counts(sheet: Sheet, down: int) -> list[int]:
     Men and women are added up, unless another column says otherwise of their sum.
     """
     header, numeric = sheet.header, sheet.numeric([down])
-    sums = {k: sum(_size(cell) for cell in sheet.columns[k]) for k in numeric}
     named = [k for k in numeric if says_only(header[k], f"{_PEOPLE}|size", _FILLER)]
     totals = [k for k in numeric if says_only(header[k], f"{TOTAL}|both", _FILLER)]
     men, women = (
         [k for k in numeric if says_only(header[k], sex, f"{_PEOPLE}|{_FILLER}")] for sex in _SEXES
     )
-    both = sum(sums[k] for k in men + women)
-    if len(men) == len(women) == 1 and all(agree(sums[k], both) for k in named + totals):
+    if len(men) == len(women) == 1 and all(_is_sum(sheet, k, men + women) for k in named + totals):
         return men + women
     possible = [k for k in numeric if k in named or not _describes(sheet, k, numeric)] or numeric
     # A total shows what it is by being the sum of the columns beside it.
-    whole = [k for k in totals if agree(2 * sums[k], sum(sums[j] for j in possible))]
+    whole = [k for k in totals if _is_sum(sheet, k, [j for j in possible if j != k])]
     people = [k for k in possible if not says(header[k], _EVENTS)]
     if len(named) == 1:
         return named
@@ -179,8 +177,14 @@ def _columns_of_counts(sheet: Sheet, down: int) -> list[int]:
     raise sheet.unclear(numeric, "head counts")
 
 
-def _size(cell: str) -> float:
-    return number(cell, ".") or number(cell, ",") or 0.0
+def _is_sum(sheet: Sheet, whole: int, parts: list[int]) -> bool:
+    """Whether one column adds up to what these others do, under either decimal mark."""
+
+    def total(columns: list[int], mark: str) -> float:
+        return sum(number(cell, mark) or 0 for k in columns for cell in sheet.columns[k])
+
+    sums = [(total([whole], mark), total(parts, mark)) for mark in ".,"]
+    return any(one > 0 and agree(one, other) for one, other in sums)
 
 
 def _describes(sheet: Sheet, column: int, numeric: list[int]) -> bool:

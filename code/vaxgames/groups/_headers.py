@@ -17,6 +17,10 @@ _AGES_OF_A_HEADER = 5
 YEARS = range(1900, 2101)
 
 
+class LayoutError(InputError):
+    """A refusal that no key may answer. It is shown with the plain layout that always works."""
+
+
 class Parts:
     """A file's rows, split into `titles` and a `body`. The `header` is one of the titles, or blank.
 
@@ -29,9 +33,9 @@ class Parts:
         self.passed_over, rows = rows[:opening], rows[opening:]
         numeric = [row for row in rows[:SAMPLE_ROWS] if any(map(is_number, row))]
         if not numeric:
-            raise InputError("it holds no numbers")
+            raise LayoutError("it holds no numbers; check its separator and its sheet")
         self._width = median_high(_filled(row) for row in numeric)
-        start = self._with_empty_bands(rows, self._first_of_the_body(rows))
+        start = self._with_faulty_rows(rows, self._first_of_the_body(rows))
         self.titles, self.body = rows[:start], rows[start:]
         # Of several rows of headers, that with the most labels counts; then the most telling.
         self.header = max(
@@ -117,18 +121,23 @@ class Parts:
             return False
         return not row[0] or _names_ages(row)
 
-    def _with_empty_bands(self, rows: Rows, start: int) -> int:
-        """The first bands belong to the body though their cells are empty, and are no titles."""
+    def _with_faulty_rows(self, rows: Rows, start: int) -> int:
+        """Rows that are labelled as the first of the body is belong to it, even with no number."""
         first = rows[start] if start < len(rows) else []
-        places = [k for k, cell in enumerate(first) if self._names.is_label(cell)]
-        while places and start > 0:
+        places = self._places_of_labels(first)
+        in_words = [k for k in places if not is_number(first[k])]
+        while len(first) > 1 and start > 0:
             above = rows[start - 1]
-            if len(above) != places[0] + 1 or not self._names.is_label(above[-1]):
-                break
-            if self._labels(above) > 1 or len(first) == 1:
+            own = self._places_of_labels(above)
+            is_alike = own == in_words and not any(map(is_number, above))
+            lacks_its_count = own == places[:1] == [len(above) - 1]
+            if not (own and (is_alike or lacks_its_count)):
                 break
             start -= 1
         return start
+
+    def _places_of_labels(self, row: list[str]) -> list[int]:
+        return [k for k, cell in enumerate(row) if self._names.is_label(cell)]
 
     def _add_corner(self, separator: str) -> None:
         """A header may lack the cell over the row labels, as that of R's write.table does."""

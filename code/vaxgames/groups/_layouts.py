@@ -14,8 +14,8 @@ from vaxgames._tables.messages import listed, quoted
 from vaxgames.errors import InputError
 from vaxgames.groups._account import Account, figure, sum_of_the_others
 from vaxgames.groups._bands import Band
-from vaxgames.groups._headers import NUMBERING
-from vaxgames.groups._sheets import LayoutError, Sheet
+from vaxgames.groups._headers import NUMBERING, LayoutError
+from vaxgames.groups._sheets import Sheet
 
 # The words for those who were asked, and for those whom they met. One source has "cotactee".
 _ASKED = r"\b(participants?|part|respondents?|contact[oe]rs?|ego|individuals?|from)\b"

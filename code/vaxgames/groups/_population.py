@@ -41,10 +41,10 @@ class Population(Accounted):
             try:
                 return self.summed(names.places(self.labels), len(names.names))
             except InputError as error:
-                # What is doubtful in the file is likely to be the true cause.
+                # What is doubtful in the file, or was left out of it, may be the true cause.
                 doubts = (self.account + _census.check_ends(dict(self), names)).doubts
-                causes = [doubt.removeprefix("population: ") for doubt in doubts]
-                raise InputError("; also, ".join([str(error), *causes])) from None
+                causes = [f"Also, {x.removeprefix('population: ')}." for x in doubts]
+                raise InputError(" ".join([f"{error}.", *causes, *self.account.notes])) from None
 
 
 def read_population(given: Any, names: Names) -> Population | None:

@@ -24,17 +24,13 @@ from vaxgames._tables.grid import read_grids
 from vaxgames._tables.messages import joined, listed, quoted
 from vaxgames.errors import InputError, ParameterError
 from vaxgames.groups._bands import OLDEST, Names, band
-from vaxgames.groups._headers import Parts, Rows
+from vaxgames.groups._headers import LayoutError, Parts, Rows
 
 _UNKNOWN = r"\b(unk|unknown|missing|unspecified|not (stated|known|specified|reported))\b"
 _PLAIN_FORMS = {
     "population": "two plain columns always work: age,people and then rows like 0-19,2000",
     "contacts": "a plain grid always works: ,0-19,20+ and then rows like 0-19,8,4",
 }
-
-
-class LayoutError(InputError):
-    """A refusal that no key may answer. It is shown with the plain layout that always works."""
 
 
 @dataclass(frozen=True, kw_only=True)

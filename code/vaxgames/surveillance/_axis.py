@@ -268,7 +268,7 @@ def _by_dates(table: Table, dates: Dates, numbers: list[int | None], reading: Re
     found = {n: _dates.settled(table, n, options) for n, options in (agreeing or dates).items()}
     found = {column: days for column, days in found.items() if any(days)}
     if not found:
-        raise InputError("no row has a week or a date")
+        raise InputError(f"no row has a week or a date; {PLAIN_FORM}")
     column = min(found, key=lambda n: min(filter(None, found[n])))
     days, name, first_cells = found[column], table.names[column], table.cells(column)[:10]
     pairs = (pair for other in found.values() for pair in zip(days, other, strict=True))

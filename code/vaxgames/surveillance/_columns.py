@@ -100,7 +100,7 @@ def _chosen(
         return replace(found, week_numbers=[column])
     if mostly(sample, _times.is_day_number):
         return replace(found, day_numbers=[column])
-    raise InputError(f"column {quoted(name)} holds neither weeks nor dates")
+    raise InputError(f"column {quoted(name)} holds neither weeks nor dates; {_times.PLAIN_FORM}")
 
 
 def _is_dates(name: str, sample: list[str]) -> bool:

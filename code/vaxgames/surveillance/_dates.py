@@ -37,7 +37,8 @@ def readings(
     if only_day_first and only_month_first:
         raise InputError(
             f"column {quoted(table.names[column])} mixes day-first and month-first dates: "
-            f"{only_day_first.cited(column)} and {only_month_first.cited(column)}"
+            f"{only_day_first.cited(column)} and {only_month_first.cited(column)}; "
+            "write them all like 2024-01-29"
         )
     if only_month_first or (order == "month-first" and not only_day_first):
         return [month_first]

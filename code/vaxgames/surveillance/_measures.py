@@ -32,11 +32,15 @@ def check_measure(series: Series, values: Values, whole_file: Callable[[], Value
         reading.note("Each row is counted as one case.")
         return
     if reading.window > 1 and series.daily and averaged:
-        cause = f"column {name} is named as an average, which is already a count a day"
-        raise InputError(f"{cause}; leave out --rolling")
+        raise InputError(
+            f"column {name} is named as an average, which is already a count a day; "
+            "leave out --rolling"
+        )
     if reading.window not in (1, 7) and not series.daily:
-        cause = f"--rolling {reading.window} needs a row for each day"
-        raise InputError(f"{cause}, and these rows are weekly")
+        raise InputError(
+            f"--rolling {reading.window} needs a row for each day, and these rows are weekly; "
+            "leave it out"
+        )
     if reading.adds_up and series.axis.overlap and reading.rolling is None and not averaged:
         raise InputError(
             f"each row spans 7 days and overlaps the next; give --rolling 7 if {name} is their "
@@ -50,8 +54,10 @@ def check_measure(series: Series, values: Values, whole_file: Callable[[], Value
             check_rolling(series.name, values, reading)
         texts = (series.name, *series.filled[0].row.cells)
         if any(says(text, _PREVALENCE) for text in texts) or says(series.table.title, r"\bbed\b"):
-            advice = "if it counts the people ill at the time, give --prevalence"
-            reading.note(f"{name} is taken as new cases; {advice}.")
+            reading.note(
+                f"{name} is taken as new cases; if it counts the people ill at the time, "
+                "give --prevalence."
+            )
     if says(series.name, _PERCENT) or "%" in series.cell(series.filled[0].row):
         reading.note(
             f"{name} looks like a percentage. If it is one of all people, give --per 100; "

@@ -27,7 +27,8 @@ _ENOUGH_WEEKS = 5
 
 def by_week_and_day(series: Series, values: Values, span: Span) -> list[tuple[float, ...]]:
     """The value of each week, and of each day if the file tells them; NaN where it is missing."""
-    reading, step = series.reading, DAY if series.daily else WEEK
+    reading = series.reading
+    step = DAY if series.daily else WEEK
     if reading.cumulative:
         values = _across_new_year(series, values, step)
     if reading.absent == "zero":
@@ -152,7 +153,9 @@ def _bridged(totals: Values, ends: list[date], reading: Reading) -> Values:
     bridged = dict(known)
     for reports in (known, rising):
         for (first, low), (last, high) in pairwise(reports.items()):
-            for day in steps(first, last, DAY) if last - first <= LONGEST_BRIDGE else ():
+            if last - first > LONGEST_BRIDGE:
+                continue
+            for day in steps(first, last, DAY):
                 bridged[day] = low + (high - low) * ((day - first) / (last - first))
     reading.note(
         "Where a week ends between two reports, its total is interpolated and rounded. "

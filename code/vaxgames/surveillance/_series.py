@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from vaxgames._tables.cells import TOTAL, clean, fold, is_missing, is_number, number, says
+from vaxgames._tables.cells import TOTAL, clean, fold, is_missing, is_number, number, says, words
 from vaxgames._tables.grid import Row
 from vaxgames._tables.messages import listed, quoted
 from vaxgames.errors import InputError
@@ -17,7 +17,16 @@ from vaxgames.surveillance._axis import Axis
 from vaxgames.surveillance._line_lists import refuse_counted
 from vaxgames.surveillance._reading import Reading
 from vaxgames.surveillance._table import Table, refuse_uncalculated
-from vaxgames.surveillance._times import DAY_ZERO, Label, first_day, spelt, week_of, weeks_in, year
+from vaxgames.surveillance._times import (
+    DAY_ZERO,
+    PLAIN_FORM,
+    Label,
+    first_day,
+    spelt,
+    week_of,
+    weeks_in,
+    year,
+)
 from vaxgames.surveillance._values import decimal_mark, value_column, with_sum
 
 # Counts that come down to this may well come down to 0.
@@ -111,30 +120,20 @@ class Series:
         if value is None:
             refuse_uncalculated([Row(row.line, [cell])])
             place = f"line {row.line}, column {quoted(self.name)}"
-            raise InputError(f"{quoted(cell)} on {place}, is not a number")
+            raise InputError(
+                f"{quoted(cell)} on {place}, is not a number; mend it, or empty the cell if the "
+                "count is unknown"
+            )
         return value
 
 
 def read_series(table: Table, axis: Axis, reading: Reading) -> Series:
-    filters = [(table.find(name), wanted) for name, wanted in (reading.where or {}).items()]
-    columns = reading.columns
-    if columns and table.wide:
-        # What looks like a column of a wide table, or names one of its rows, has become a label.
-        labels = range(len(table.names) - 1)
-        if holders := [n for n in labels if _matching(set(table.cells(n)), columns[0])]:
-            reading.add = reading.add or len(columns) > 1
-            filters, columns = [*filters, (holders[-1], columns)], []
-    places = list(map(table.find, columns))
-    if times_named := [quoted(table.names[n]) for n in places if n in axis.columns]:
-        raise InputError(f"column {times_named[0]} tells the time; --column names the values")
-    if len(places) > 1:
-        table = with_sum(table, places, axis.related, reading)
-        places = [len(table.names) - 1]
-    chosen = _chosen(table, axis, filters)
+    table, places, filters = _as_named(table, axis, reading)
+    chosen = _chosen(table, axis, filters, reading)
     times = ((axis.weeks[n], axis.days[n], axis.written[n], table.rows[n]) for n in chosen)
     entries = [Entry(week, day, written or week, row) for week, day, written, row in times if week]
     if not entries:
-        raise InputError("no row has a week or a date")
+        raise InputError(f"no row has a week or a date; {PLAIN_FORM}")
 
     rows, taken = [entry.row for entry in entries], axis.related | {place for place, _ in filters}
     place = None
@@ -150,12 +149,41 @@ def read_series(table: Table, axis: Axis, reading: Reading) -> Series:
     series = Series(reading, table, axis, place, decimal, entries, counted)
     series = replace(series, entries=[entry for entry in entries if _is_real(series, entry)])
     series = _with_dashes(series)
-    if series.daily and (lines := [entry.row.line for entry in entries if not entry.day]):
-        first = f"the first on line {lines[0]}"
-        reading.note(f"Rows with a week but no day are left out ({len(lines):,}), {first}.")
+    dayless = [entry.row.line for entry in entries if not entry.day]
+    if series.daily and dayless:
+        reading.note(
+            f"Rows with a week but no day are left out ({len(dayless):,}), the first on line "
+            f"{dayless[0]}."
+        )
     if not series.filled:
-        raise InputError(f"column {quoted(series.name)} has no values in the chosen rows")
+        raise InputError(
+            f"column {quoted(series.name)} has no values in the chosen rows; choose others with "
+            "--column or --where"
+        )
     return series
+
+
+def _as_named(
+    table: Table, axis: Axis, reading: Reading
+) -> tuple[Table, list[int], list[tuple[int, object]]]:
+    """The table, the place of any column of values that is named, and the filters on the rows."""
+    filters: list[tuple[int, object]] = [
+        (table.find(name), wanted) for name, wanted in (reading.where or {}).items()
+    ]
+    columns = reading.columns
+    if columns and table.wide:
+        # What looks like a column of a wide table, or names one of its rows, has become a label.
+        labels = range(len(table.names) - 1)
+        if holders := [n for n in labels if _matching(set(table.cells(n)), columns[0])]:
+            reading.add = reading.add or len(columns) > 1
+            filters, columns = [*filters, (holders[-1], columns)], []
+    places = list(map(table.find, columns))
+    if times_named := [quoted(table.names[n]) for n in places if n in axis.columns]:
+        raise InputError(f"column {times_named[0]} tells the time; --column names the values")
+    if len(places) > 1:
+        table = with_sum(table, places, axis.related, reading)
+        places = [len(table.names) - 1]
+    return table, places, filters
 
 
 def _with_dashes(series: Series) -> Series:
@@ -185,16 +213,24 @@ def _is_real(series: Series, entry: Entry) -> bool:
     return exists or not is_missing(series.cell(entry.row))
 
 
-def _chosen(table: Table, axis: Axis, filters: Sequence[tuple[int, object]]) -> Sequence[int]:
+def _chosen(
+    table: Table, axis: Axis, filters: Sequence[tuple[int, object]], reading: Reading
+) -> Sequence[int]:
     """The places of the rows that have one of the wanted values in each of these columns."""
     chosen: Sequence[int] = range(len(table.rows))
     for column, wanted in filters:
         cells, kept = {table.rows[n].cells[column] for n in chosen if axis.weeks[n]}, set()
         for value in wanted if isinstance(wanted, list | tuple) else [wanted]:
-            if not (matches := _matching(cells, str(value))):
-                cause = f"no row has {quoted(value)} in {quoted(table.names[column])}"
-                raise InputError(f"{cause}; the choices are {listed(sorted(cells), 60)}")
+            matches = _matching(cells, str(value))
+            if not matches:
+                raise InputError(
+                    f"no row has {quoted(value)} in {quoted(table.names[column])}; "
+                    f"the choices are {listed(sorted(cells), 60)}"
+                )
             kept |= matches
+        spellings = {words(cell) for cell in kept if not any(map(str.isdigit, cell))}
+        if alike := sorted(cell for cell in cells - kept if cell and words(cell) in spellings):
+            reading.note(f"Rows with {listed(alike, 5)} are left out; if wanted, add a --where.")
         chosen = [n for n in chosen if table.rows[n].cells[column] in kept]
     return chosen
 
@@ -214,13 +250,21 @@ def _undated_notes(rows: list[Row], axis: Axis, entries: list[Entry]) -> list[st
         cells = [row.cells[column] for column in axis.columns]
         refuse_uncalculated([Row(row.line, cells)])
         time, below = " ".join(cells), row.line > entries[-1].row.line
-        garbled = cells[-1][:1].isdigit() if below else any(map(str.isdigit, cells[-1]))
-        if garbled and not says(f"{row.cells[0]} {time}" if below else time, TOTAL):
-            raise InputError(f"{quoted(time)} on line {row.line} is not a week or a date")
+        if below:  # footnotes stand there, and may have digits in them
+            garbled = cells[-1][:1].isdigit() and not says(f"{row.cells[0]} {time}", TOTAL)
+        else:
+            garbled = any(map(str.isdigit, cells[-1])) and not says(time, TOTAL)
+        if garbled:
+            raise InputError(
+                f"{quoted(time)} on line {row.line} is not a week or a date; write it like "
+                "2024-W05 or 2024-01-29, or remove the line"
+            )
     lines = sorted({row.line for row in rows})
     if len(lines) > 1:
-        first = f"the first on line {lines[0]}"
-        return [f"{len(lines):,} rows have no week or date and are left out, {first}."]
+        return [
+            f"{len(lines):,} rows have no week or date and are left out, the first on line "
+            f"{lines[0]}."
+        ]
     return [f"Line {line} has no week or date and is left out." for line in lines]
 
 

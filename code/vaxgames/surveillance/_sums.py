@@ -64,8 +64,10 @@ def one_value_each(series: Series, entries: list[Entry], *, by_day: bool) -> dic
     halves = defaultdict(list)
     for (when, _), total in totals.items():
         halves[when].append(total)
+    if reading.cumulative:
+        return {when: own[-1] for when, own in halves.items()}
     join = statistics.fmean if reading.prevalence else math.fsum
-    return {when: own[-1] if reading.cumulative else join(own) for when, own in halves.items()}
+    return {when: join(own) for when, own in halves.items()}
 
 
 def of_all_dates(series: Series) -> dict[date, float]:
@@ -87,8 +89,10 @@ def _added(series: Series, parts: dict[Part, list[Row]]) -> dict[Part, float]:
         note(f"Groups that never have a value are left out of the sum: {listed(empty, 5)}.")
     groups = {name: values for name, values in groups.items() if known[name]}
     if withheld := [name for name, values in groups.items() if len(known[name]) < len(values)]:
-        advice = f"--where can leave out such groups: {listed(withheld, 5)}"
-        note(f"A gap in one group is a gap in the sum, and {advice}.")
+        note(
+            "A gap in one group is a gap in the sum, and --where can leave out such groups: "
+            f"{listed(withheld, 5)}."
+        )
 
     rows: dict[Part, dict[str, float]] = {part: {} for part in parts}
     for name, values in groups.items():
@@ -121,7 +125,10 @@ def _added(series: Series, parts: dict[Part, list[Row]]) -> dict[Part, float]:
     latest: dict[str, float] = {}
     for part, counts in rows.items():
         # A group's running total stays where it was, unless groups replace each other.
-        latest = latest | counts if running and len(groups) == most else counts
+        if running and len(groups) == most:
+            latest = latest | counts
+        else:
+            latest = counts
         totals[part] = sum(latest.values()) if counts else math.nan
     return totals | dict.fromkeys(short, math.nan)
 
