@@ -83,7 +83,8 @@ def test_foresight_raises_the_papers_risk_ratio(in_general, page):
 
     def law(game):
         times = np.linspace(0.5, 1, 20) * game.period
-        force = game.beta(times) * page["with_foresight"](game, 3).nash().trajectory(times).I
+        beta = game.beta["mean"] * (1 + game.beta["harmonics"][0]["amplitude"] * np.cos(times))
+        force = beta * page["with_foresight"](game, 3).nash().trajectory(times).I
         return np.allclose(force, page["far_sighted_ratio"](game), rtol=0.02)
 
     in_general(draw, law)
