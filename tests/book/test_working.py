@@ -22,6 +22,11 @@ BY_HAND = ["start/index", "sir/equilibrium", *(name_of(x) for x in notebook_page
 # One line of each solver, and what a reader makes of it.
 EDITS = {
     "start/index": ("(i0 + unprotected * pi)", "(i0 + 0.9 * unprotected * pi)"),
+    "sir/equilibrium": ("-1 - game.beta * s * i * time", "-1 - 0.9 * game.beta * s * i * time"),
+    "capacity/by-hand": ("force = beta * i\n", "force = 1.1 * beta * i\n"),
+    "imperfect/by-hand": ("price = game.vaccine_cost /", "price = 1.2 * game.vaccine_cost /"),
+    "seasonal/by-hand": ("a, g = mu + alpha,", "a, g = mu + 1.1 * alpha,"),
+    "measles/by-hand": ("illness = force * g.infection_cost", "illness = 0.9 * force * g.infection_cost"),
 }
 
 
