@@ -15,7 +15,6 @@ from collections.abc import Mapping
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.special import logit
 
 from vaxgames.compartments._expressions import (
     ONE,
@@ -39,7 +38,6 @@ STEP, BLUR, LEAST_STAKES = symbol("step h"), symbol("a blur"), symbol("least sta
 # Under a fraction, root or logarithm a share is at least TINY, and the source of the move at least
 # _EMPTY.
 TINY, _EMPTY = 1e-100, 1e-12
-LARGEST_LOGIT = float(logit(1 - INSIDE))
 
 
 def value_of(state: str) -> str:
@@ -58,7 +56,7 @@ class Rates:
     """The right-hand side for each of some unknowns, and the Jacobian in those unknowns."""
 
     def __init__(self, sides: Mapping[str, Expression]) -> None:
-        self.names = list(sides)
+        self.sides, self.names = dict(sides), list(sides)
         slopes = {
             (row, column): derivative(side, name)
             for row, side in enumerate(sides.values())
@@ -109,10 +107,8 @@ class Equations:
             name: apply("max", symbol(name), _EMPTY if name == source else TINY)
             for name in self.states
         }
-        crowd = [
-            *self.states,
-            *(name for name, choice in self.model.choices.items() if choice.state != source),
-        ]
+        chosen = self.model.choices_of(source)
+        crowd = [name for name in (*self.states, *self.model.choices) if name not in chosen]
 
         def build(op: str, *args: Expression) -> Expression:
             first, last = args[0], args[-1]
@@ -128,6 +124,12 @@ class Equations:
                 excess = first - last if ">" in op else last - first
                 width = BLUR * total(abs(symbol(name) * derivative(excess, name)) for name in crowd)
                 return apply("min", 1, apply("max", 0, 0.5 + excess / (width + TINY)))
+            if op in ("min", "max") and (first - last).names.intersection(chosen):
+                # A corner in a cost would be a jump in the gain.
+                sign = 1 if op == "max" else -1
+                excess = sign * (first - last)
+                width = TINY + BLUR * total(abs(derivative(excess, name)) for name in chosen) / 4
+                return last + sign * width * (_at_least_one(1 + excess / width) - 1)
             return apply(op, *args)
 
         return substitute(formula, {}, build)
@@ -142,7 +144,7 @@ class Equations:
             # The part that nobody chooses, as in doses / S, has a ceiling too.
             unchosen = substitute(rate, dict.fromkeys(self.model.choices_of(move.source), 0))
             unchosen = substitute(unchosen, dict.fromkeys(self.model.choices, 1))
-            rate = rate / apply("max", 1, STEP * unchosen) if unchosen is not ZERO else rate
+            rate = rate / _at_least_one(STEP * unchosen)
         return move._replace(rate=rate, cost=cost, private_cost=private)
 
     def _ceiling(self, name: str) -> Expression:
@@ -156,14 +158,10 @@ class Equations:
                 for x in (INSIDE, 1 - INSIDE)
             ),
         )
-        return (
-            ONE
-            if speed is ZERO
-            else 1 / apply("max", 1, STEP * len(self.model.choices_of(state)) * speed)
-        )
+        return 1 / _at_least_one(STEP * len(self.model.choices_of(state)) * speed)
 
     def _is_steep(self, name: str) -> bool:
-        """Whether the choice's marginal cost is infinite at 0 or 1."""
+        """Whether the choice's marginal cost is infinite or vertical at 0 or 1."""
         state, noise = self.model.choices[name]
         slope = derivative(total(self.safe.outlays(state)), name)
         at_ends = {
@@ -172,7 +170,7 @@ class Equations:
             name: np.array([0.0, 1.0]),
         }
         at_ends |= {"t": np.full(2, self.model.horizon / 2), STEP.value: 0.0, BLUR.value: 0.0}
-        return noise > 0 or not np.isfinite(evaluate(slope, at_ends)).all()
+        return noise > 0 or not np.isfinite(evaluate(slope + derivative(slope, name), at_ends)).all()
 
     def _as_seen_from(self, state: str, formula: Expression) -> Expression:
         """A state's own choices are the person's, and all others the crowd's."""
@@ -243,12 +241,7 @@ class Equations:
         return 2 * at_once + noise + LEAST_STAKES * moved
 
 
-def efforts_from(positions: Array, steep: Array) -> Array:
-    """A search moves a steep choice by its logit, scaled to a position in [0, 1]."""
-    return np.where(
-        steep[:, None], 1 / (1 + np.exp(LARGEST_LOGIT * (1 - 2 * positions))), positions
-    )
-
-
-def positions_from(efforts: Array, steep: Array) -> Array:
-    return np.where(steep[:, None], 0.5 + logit(efforts) / (2 * LARGEST_LOGIT), efforts).clip(0, 1)
+def _at_least_one(x: Expression) -> Expression:
+    """``max(1, x)``, with its corner rounded for the sake of Newton's method."""
+    corner = apply("min", 1, apply("max", 0, x - 0.5))
+    return 1 + corner * corner / 2 + apply("max", 0, x - 1.5)

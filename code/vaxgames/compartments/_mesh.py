@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vaxgames.compartments._equations import STEP, efforts_from, positions_from
+from vaxgames.compartments._equations import STEP
 from vaxgames.compartments._expressions import (
     COMPARISONS,
     Array,
@@ -21,7 +21,7 @@ from vaxgames.compartments._expressions import (
     evaluate,
     terms_of,
 )
-from vaxgames.compartments._model import check_along
+from vaxgames.compartments._model import INSIDE, check_along
 from vaxgames.compartments._parameters import MAX_STEPS
 from vaxgames.compartments._runs import Run, Solver, Stuck, middles
 from vaxgames.errors import NotCertified
@@ -161,10 +161,11 @@ def sampled(rows: Array, times: Array, at: Array) -> Array:
 def carried(solver: Solver, run: Run, times: Array) -> Run:
     """The run in which the crowd makes the same choices on another mesh."""
     steps = (run.times.searchsorted(middles(times)) - 1).clip(0, len(run.times) - 2)
-    guess, steep = sampled(run.shares, run.times, times), solver.equations.steep
+    guess = sampled(run.shares, run.times, times)
     crowd = solver.with_shares(solver.steps_of(times, run.efforts[:, steps]), guess)
     efforts = np.minimum(solver.choices(run)[:, steps] / solver.equations.ceiling_program(crowd), 1)
-    return solver.run(times, efforts_from(positions_from(efforts, steep), steep), guess)
+    margin = INSIDE * solver.equations.steep[:, None]
+    return solver.run(times, efforts.clip(margin, 1 - margin), guess)
 
 
 def _units(solver: Solver, run: Run) -> Array:

@@ -7,6 +7,7 @@ their ends is refined.
 """
 
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 
@@ -27,7 +28,7 @@ _EMPTY, _LEAST_WEIGHT, _LEAST_STAKES = 1e-7, 1e-3, 1e-2
 class Planner:
     def __init__(self, solver: Solver) -> None:
         self.solver, self.model, equations = solver, solver.model, solver.equations
-        drift = equations.drift(equations.choices)
+        drift = equations.flows.sides
         hamiltonian = equations.social_cost + total(
             symbol(value_of(state)) * flow for state, flow in drift.items()
         )
@@ -97,18 +98,20 @@ class Planner:
 
     def _descent(self, start: Run, thorough: bool = True) -> Run:
         margin, guess = INSIDE * self.solver.equations.steep[:, None], start.shares
+        best = (np.inf, start.efforts, guess)
 
         def cost_and_gradient(efforts: Array) -> tuple[float, Array]:
-            nonlocal guess
+            nonlocal guess, best
+            efforts = efforts.clip(margin, 1 - margin)
             try:
                 cost, gradient, shares = self._cost_and_gradient(
-                    start.times, efforts.clip(margin, 1 - margin), guess
+                    start.times, efforts, guess
                 )
             except Stuck:
                 return np.inf, 0 * efforts
             if not np.isfinite(cost + gradient.sum()):
                 return np.inf, 0 * efforts
-            guess = shares
+            guess, best = shares, min(best, (cost, efforts, shares), key=itemgetter(0))
             return cost, gradient
 
         # An effort weighs as much as the people who make it, and what it costs them.
@@ -119,5 +122,5 @@ class Planner:
         weights *= np.exp(-self.model.discount * start.crowd["t"])
         weights = np.maximum(weights, _LEAST_WEIGHT * weights.max(axis=1, keepdims=True))
         metric = np.where(weights > 0, weights, 1.0) * np.diff(start.times)
-        efforts = descend(cost_and_gradient, start.efforts, metric, thorough)
-        return self.solver.run(start.times, efforts.clip(margin, 1 - margin), guess)
+        descend(cost_and_gradient, start.efforts, metric, thorough)
+        return self.solver.run(start.times, *best[1:])

@@ -89,7 +89,7 @@ def followed(solver: Solver, steps: int | None, policy: Mapping[str, Strategy]) 
     for name, formula in formulas.items():
         _check_range(name, evaluate(formula, {**model.start, "t": np.zeros(1)}), np.zeros(1))
     times = first_times(solver, steps, formulas.values(), curves.values())
-    meshes = [each.times for each in policy.values() if isinstance(each, Schedule)]
+    meshes = [each.times for each in list[object](policy.values()) if isinstance(each, Schedule)]
     alike = [
         mesh for mesh in meshes if mesh[-1] == model.horizon and np.array_equal(mesh, meshes[0])
     ]

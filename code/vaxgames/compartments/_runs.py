@@ -21,6 +21,7 @@ from vaxgames.errors import NotCertified
 # next.
 FORWARD, LOCAL, BACKWARD = -1, 0, 1
 _NEWTON_ITERATIONS, _RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = 8, 1e-7, 1e-15
+_ITERATIONS_OF_ONE_STEP = 50
 _MOST_NUMBERS = 6e7
 _EMPTIED = 1e-3
 
@@ -123,7 +124,7 @@ class Solver:
             [run.crowd[state] < _EMPTIED for state, _ in self.model.choices.values()], dtype=bool
         )
         return np.where(
-            emptied.reshape(run.efforts.shape) & (run.efforts == 1), 1.0, run.efforts * run.ceilings
+            emptied.reshape(run.efforts.shape) & (run.efforts > 1 - _EMPTIED), 1.0, run.efforts * run.ceilings
         )
 
     def check(self, run: Run) -> None:
@@ -159,12 +160,16 @@ class Solver:
     def _newton(self, flows: Rates, steps: Mapping[str, Array], shares: Array) -> int:
         """Improve `shares` in place, and count the steps, from the first, that are then solved."""
         widths, states = steps[STEP.value], len(shares)
-        for _ in range(_NEWTON_ITERATIONS):
+        length, last_size, alone = 1.0, np.inf, len(widths) == 1
+        for _ in range(_ITERATIONS_OF_ONE_STEP if alone else _NEWTON_ITERATIONS):
             rows = widths * self.evaluate(flows.program, self.with_shares(steps, shares))
             change = self.solve_banded(
                 [FORWARD] * states, flows.entries, rows[states:], rows[:states] - np.diff(shares)
             )
-            shares[:, 1:] = np.maximum(shares[:, 1:] + change, 0)
+            if alone:  # the last resort is damped, or it could cycle around a threshold
+                size = abs(change).max()
+                length, last_size = min(1, 1.5 * length) if size < last_size else length / 3, size
+            shares[:, 1:] = np.maximum(shares[:, 1:] + length * change, 0)
             settled = (abs(change) < _RELATIVE_TOLERANCE * shares[:, 1:] + _ABSOLUTE_TOLERANCE).all(
                 axis=0
             )

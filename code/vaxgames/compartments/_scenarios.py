@@ -96,7 +96,7 @@ def _infants(kind: str, share: str) -> list[dict[str, Any]]:
 # per day.
 _NOISE = 1 / (1e5 * 420)
 _MEASLES = Game(
-    horizon=3650,
+    horizon=5000,
     discount=8.1e-5,
     parameters={
         "beta": 2.8,
