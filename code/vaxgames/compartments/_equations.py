@@ -11,7 +11,7 @@ solvers' unknown is the *effort*, which runs from 0 to 1 as the choice runs from
 Finer steps lift the ceiling wherever it matters.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property, partial
 
 import numpy as np
@@ -19,7 +19,6 @@ import numpy as np
 from vaxgames.compartments._expressions import (
     ONE,
     ZERO,
-    Array,
     Expression,
     Program,
     apply,
@@ -66,6 +65,15 @@ class Rates:
         self.program = Program([*sides.values(), *(slopes[entry] for entry in self.entries)])
 
 
+class Backward(Rates):
+    """Equations that run backwards from `finals` at the horizon."""
+
+    def __init__(self, sides: Mapping[str, Expression], finals: Iterable[Expression]) -> None:
+        super().__init__(sides)
+        self.finals = list(finals)
+        self.at_horizon = Program(self.finals)
+
+
 class Equations:
     """All that the solvers evaluate.
 
@@ -86,15 +94,14 @@ class Equations:
         self.choices = {
             name: self.ceilings[name] * symbol(effort_of(name)) for name in model.choices
         }
-        self.hamiltonians = {state: self._hamiltonian(state) for state in self.states}
         self.flows = Rates(self.drift(self.choices))
-        self.values = Rates(
+        self.values = Backward(
             {
-                value_of(i): h - model.discount * symbol(value_of(i))
-                for i, h in self.hamiltonians.items()
-            }
+                value_of(i): self._hamiltonian(i) - model.discount * symbol(value_of(i))
+                for i in self.states
+            },
+            self.safe.final_costs.values(),
         )
-        self.final_costs = Program(self.safe.final_costs.values())
         self.ceiling_program = Program(self.ceilings.values())
         leaving = (
             total(move.rate for move in self.safe.moves_from(state)) for state in self.states
@@ -170,7 +177,9 @@ class Equations:
             name: np.array([0.0, 1.0]),
         }
         at_ends |= {"t": np.full(2, self.model.horizon / 2), STEP.value: 0.0, BLUR.value: 0.0}
-        return noise > 0 or not np.isfinite(evaluate(slope + derivative(slope, name), at_ends)).all()
+        return (
+            noise > 0 or not np.isfinite(evaluate(slope + derivative(slope, name), at_ends)).all()
+        )
 
     def _as_seen_from(self, state: str, formula: Expression) -> Expression:
         """A state's own choices are the person's, and all others the crowd's."""

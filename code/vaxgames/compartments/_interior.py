@@ -13,11 +13,11 @@ import numpy as np
 
 from vaxgames._core.proximal import Problem
 from vaxgames.compartments._expressions import Array
-import os
+
 _ITERATIONS, _PATIENCE = 100, 8
 # A step goes at most this share of the way to a bound. After a long one, mu shrinks.
 _TO_THE_BOUND, _LONG, _SHORT, _SHRINKAGE = 0.95, 0.5, 0.1, 0.2
-_LEAST_MARGIN, _MOST_MARGIN = 1e-14, 0.1
+_FIRST_BARRIER, _LEAST_MARGIN, _MOST_MARGIN = 1e-3, 1e-14, 0.1
 
 
 def polish(problem: Problem, start: Array, tolerance: float, enough: float) -> Array:
@@ -28,11 +28,11 @@ def polish(problem: Problem, start: Array, tolerance: float, enough: float) -> A
     assert problem.direction
     gain = problem.gain(start)
     best, least = start, problem.regret(start, gain)
-    mu = min(least, 1e-3)
+    mu = min(least, _FIRST_BARRIER)
     margin = (mu / abs(gain)).clip(_LEAST_MARGIN, _MOST_MARGIN)
     x = start.clip(margin, 1 - margin)
     gain = problem.gain(x)
-    mu = max(mu, float(os.environ.get("MU", 0.1)) * min(problem.regret(x, gain), 1e-3))
+    mu = max(mu, min(problem.regret(x, gain), _FIRST_BARRIER) / 10)
     low, high, damping = mu / x, mu / (1 - x), 0.0
     so_far = []
     for _ in range(_ITERATIONS):
@@ -47,7 +47,6 @@ def polish(problem: Problem, start: Array, tolerance: float, enough: float) -> A
         low, high = low + dual_length * low_step, high + dual_length * high_step
         gain = problem.gain(x)
         regret = problem.regret(x, gain)
-        if os.environ.get("V"): print(f"        {_} mu={mu:.1e} len={length:.2f} {dual_length:.2f} regret={regret:.1e} damp={damping:.0e}")
         if regret < least:
             best, least = x, regret
         so_far.append(least)
@@ -57,11 +56,10 @@ def polish(problem: Problem, start: Array, tolerance: float, enough: float) -> A
         shorter = min(length, dual_length)
         if shorter < _SHORT:
             # This is a proximal term, which keeps the next step from a turning point of the path.
-            mu, damping = min(2 * mu, regret), max(4 * damping, float(os.environ.get("DA", 1)) * regret)
+            mu, damping = min(2 * mu, regret), max(4 * damping, regret)
         elif shorter > _LONG:
             damping *= _SHRINKAGE
             mu *= _SHRINKAGE if regret < 10 * mu else 1
-    if os.environ.get("TR"): print("      ipm its", _, least)
     return best
 
 

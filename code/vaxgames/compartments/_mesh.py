@@ -219,18 +219,13 @@ def error_between(solver: Solver, coarse: Run, fine: Run) -> tuple[float, float]
     return float(in_shares), float(max(in_shares, in_all, in_cost))
 
 
-def refined(
-    solver: Solver, run: Run, solve: Solve, finish: Callable[[Run], Run] = lambda run: run
-) -> Solution:
-    """Refine until the answer is within `TOLERANCE`.
-
-    `finish` has the last word on a run that is.
-    """
+def refined(solver: Solver, run: Run, solve: Solve, sketch: Solve | None = None) -> Solution:
+    """Refine until the answer is within `TOLERANCE`. A `sketch` will do for placing the nodes."""
     while True:
-        coarse = sharpened(solver, run, solve)
+        coarse = sharpened(solver, run, sketch or solve)
+        if sketch and coarse is not run:
+            coarse = solve(coarse, coarse.times)
         run = solve(coarse, split(coarse.times, 2))
-        if error_between(solver, coarse, run)[1] <= TOLERANCE:
-            run = finish(run)
         in_shares, in_all = error_between(solver, coarse, run)
         if in_all <= TOLERANCE:
             return Solution(run, in_shares)

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from vaxgames._core.report import BaseOutcome, Result
 from vaxgames._core.times import checked_times
+from vaxgames.compartments._certificate import exploitability
 from vaxgames.compartments._expressions import Array
 from vaxgames.compartments._mesh import Solution, sampled
-from vaxgames.compartments._certificate import exploitability
 from vaxgames.compartments._parameters import Frozen
 from vaxgames.compartments._policy import Schedule, schedules
 from vaxgames.compartments._runs import Solver

@@ -12,7 +12,16 @@ import numpy as np
 from scipy.linalg.lapack import dgbsv
 
 from vaxgames._core.budget import Budget
-from vaxgames.compartments._equations import BLUR, STEP, Equations, Rates, effort_of, own, value_of
+from vaxgames.compartments._equations import (
+    BLUR,
+    STEP,
+    Backward,
+    Equations,
+    Rates,
+    effort_of,
+    own,
+    value_of,
+)
 from vaxgames.compartments._expressions import Array, Program
 from vaxgames.compartments._model import check_along
 from vaxgames.errors import NotCertified
@@ -98,15 +107,21 @@ class Solver:
         last = dict(zip(self.model.start, shares[:, -1:], strict=True))
         return {"t": np.array([self.model.horizon]), BLUR.value: 0.0, **last}
 
-    def run(self, times: Array, efforts: Array, guess: Array | None = None) -> Run:
+    def run(
+        self,
+        times: Array,
+        efforts: Array,
+        guess: Array | None = None,
+        backward: Backward | None = None,
+    ) -> Run:
+        """Its values are one person's, unless other `backward` equations are given."""
+        backward = backward or self.equations.values
         steps = self.steps_of(times, efforts)
         shares = self.forward(self.equations.flows, steps, guess)
         crowd = self.with_shares(steps, shares)
         ceilings = self.evaluate(self.equations.ceiling_program, crowd)
         crowd |= zip(map(own, self.model.choices), ceilings * efforts, strict=True)
-        values = self.backward(
-            self.equations.values, crowd, self.equations.final_costs(self.at_horizon(shares))
-        )
+        values = self.backward(backward, crowd, backward.at_horizon(self.at_horizon(shares)))
         return Run(times, efforts, ceilings, shares, values, self.with_values(crowd, values))
 
     def campaign(self, effort: float, length: float, times: Array) -> Run:
@@ -124,7 +139,9 @@ class Solver:
             [run.crowd[state] < _EMPTIED for state, _ in self.model.choices.values()], dtype=bool
         )
         return np.where(
-            emptied.reshape(run.efforts.shape) & (run.efforts > 1 - _EMPTIED), 1.0, run.efforts * run.ceilings
+            emptied.reshape(run.efforts.shape) & (run.efforts > 1 - _EMPTIED),
+            1.0,
+            run.efforts * run.ceilings,
         )
 
     def check(self, run: Run) -> None:
@@ -134,7 +151,7 @@ class Solver:
 
     def total_cost(self, crowd: Mapping[str, Any], shares: Array) -> float:
         along = self.evaluate(self.equations.social_cost_program, crowd)[0] @ crowd[STEP.value]
-        at_end = self.equations.final_costs(self.at_horizon(shares))[:, 0] @ shares[:, -1]
+        at_end = self.equations.values.at_horizon(self.at_horizon(shares))[:, 0] @ shares[:, -1]
         return float(along + np.exp(-self.model.discount * self.model.horizon) * at_end)
 
     def forward(self, flows: Rates, steps: Mapping[str, Array], guess: Array | None) -> Array:
