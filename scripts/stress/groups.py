@@ -4,6 +4,7 @@ import numpy as np
 
 from scripts.stress.family import Family, log_uniform
 from vaxgames import groups
+from vaxgames._core.report import Report
 
 
 def draw(rng: np.random.Generator) -> groups.Game:
@@ -56,12 +57,32 @@ def draw_with_own_values(rng: np.random.Generator) -> groups.Game:
     return game
 
 
+def solve_with_a_stock(game: groups.Game) -> Report:
+    """Also give the planner half of the doses that it wants. Its cost must lie between those with all and with none."""
+    report = game.solve()
+    stock = game.optimum().vaccinated / 2
+    rationed = game.optimum(stock=stock)
+    if not rationed.vaccinated <= stock:
+        raise AssertionError(f"{rationed.vaccinated} doses were given from a stock of {stock}")
+    if not 0.999 * game.optimum().cost <= rationed.cost <= game.follow().cost * (1 + 1e-9):
+        raise AssertionError(f"the cost with a stock is {rationed.cost}, and {game.optimum().cost} with no limit")
+    return report
+
+
 RANGES = (
     "1 to 6 groups, of sizes up to tenfold apart; 120 to 500 days; R0 1.1 to 5; infectious for 2 to 10 days, latent "
     "for 0 or 1 to 5; S0 0.6 to 1; I0 1e-6 to 0.01; r_V/r_I 0.01 to 1; capacity 0.001 to 0.05 a day; and in half of "
     "them some of: failure, leak and seasonal swing to 0.5; waning to 0.02, immunity loss to 0.01, discount to 0.03; "
-    "and in half, by group, some of: a subsidy to 1.2 r_V, failure to 0.7, susceptibility 0.3 to 1.5"
+    "and in half, by group, some of: a subsidy to 1.2 r_V, failure to 0.7, susceptibility 0.3 to 1.5; "
+    "and a stock of half of the optimum's doses"
 )
 FAMILIES = [
-    Family(name="Groups, equilibrium and optimum", ranges=RANGES, count=1000, target=0.995, draw=draw_with_own_values)
+    Family(
+        name="Groups, equilibrium and optimum",
+        ranges=RANGES,
+        count=1000,
+        target=0.995,
+        draw=draw_with_own_values,
+        solve=solve_with_a_stock,
+    )
 ]

@@ -5,6 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import fsolve
 
+from benchmarks.groups import GENERAL
 from scripts.stress.groups import draw
 from vaxgames import NotCertified, groups, sir
 from vaxgames._core import proximal
@@ -21,6 +22,9 @@ EVERYTHING = TWO.replace(
     discount=0.003,
     season={"amplitude": 0.3, "period": 365, "peak": 20},
 ).replace_group("old", capacity=0.03, vaccine_cost=0.2)
+UNLIKE = TWO.replace_group("young", subsidy=0.1, susceptibility=1.1).replace_group(
+    "old", failure_rate=0.3, susceptibility=0.8
+)
 
 
 def as_one_group(game, horizon):
@@ -79,6 +83,10 @@ def test_with_no_vaccination_attack_rates_solve_the_final_size_equation(game):
     assert attack == pytest.approx(s0 * -np.expm1(-generation @ (attack + i0)), abs=1e-6)
 
 
+def failure_rates(game):
+    return np.array([game.failure_rate if x.failure_rate is None else x.failure_rate for x in game.groups])
+
+
 def continuous(game, stops):
     """The continuous game, when each group takes its capacity until its stop: its states and costs over time."""
     s0, i0, capacity, infection, dose = (
@@ -87,6 +95,8 @@ def continuous(game, stops):
     )
     contacts = np.array(game.contacts)
     contacts *= game.r0 * game.gamma / np.abs(np.linalg.eigvals(contacts)).max()
+    contacts *= [[group.susceptibility] for group in game.groups]
+    failure = failure_rates(game)
     season = game.season or {"amplitude": 0, "period": 1, "peak": 0}
 
     def slope(t, y):
@@ -100,8 +110,8 @@ def continuous(game, stops):
         return np.concatenate(
             [
                 -force * s - u + game.waning * (v + f) + game.immunity_loss * r,
-                (1 - game.failure_rate) * u - (game.leak * force + game.waning) * v,
-                game.failure_rate * u - (force + game.waning) * f,
+                (1 - failure) * u - (game.leak * force + game.waning) * v,
+                failure * u - (force + game.waning) * f,
                 incidence - onset,
                 onset - game.gamma * i,
                 game.gamma * i - game.immunity_loss * r,
@@ -117,14 +127,18 @@ def continuous(game, stops):
     return lambda t: dict(zip(("cost", "doses", "hazard"), run.sol(t).reshape(9, -1)[6:], strict=True))
 
 
-def test_the_equilibrium_stops_where_each_groups_risk_meets_its_cost_ratio():
-    def excess_risk(stops):
-        at = continuous(TWO, stops)
-        to_come = [at(TWO.horizon)["hazard"][i] - at(stop)["hazard"][i] for i, stop in enumerate(stops)]
-        return -np.expm1(-np.array(to_come)) - [g.vaccine_cost / g.infection_cost for g in TWO.groups]
+@pytest.mark.parametrize("game", [TWO, UNLIKE], ids=["alike", "unlike"])
+def test_the_equilibrium_stops_where_each_groups_risk_meets_its_cost_ratio(game):
+    ratios = [(x.vaccine_cost - x.subsidy) / x.infection_cost for x in game.groups] / (1 - failure_rates(game))
 
-    end = continuous(TWO, fsolve(excess_risk, [25, 35], xtol=1e-6, epsfcn=1e-8))(TWO.horizon)
-    ours = TWO.nash().groups.values()
+    def excess_risk(stops):
+        at = continuous(game, stops)
+        to_come = [at(game.horizon)["hazard"][i] - at(stop)["hazard"][i] for i, stop in enumerate(stops)]
+        return -np.expm1(-np.array(to_come)) - ratios
+
+    end = continuous(game, fsolve(excess_risk, [25, 30], xtol=1e-6, epsfcn=1e-8))(game.horizon)
+    assert end["doses"].min() > 0.05
+    ours = game.nash().groups.values()
     assert [group.cost for group in ours] == pytest.approx(end["cost"], abs=1e-4)
     assert [group.vaccinated for group in ours] == pytest.approx(end["doses"], abs=1e-3)
 
@@ -153,7 +167,7 @@ def test_exploitability_is_the_sir_models_gain_from_the_best_response():
 
 
 def test_the_planners_gradient_is_that_of_the_total_cost():
-    model = EVERYTHING._model
+    model = EVERYTHING.replace_group("young", subsidy=0.1, failure_rate=0.5, susceptibility=0.8)._model
     mesh = _refinement.first_mesh(model, None)
     supply = _sweeps.full_supply(model, mesh)
     queue, direction = np.random.default_rng(0).uniform(0.6, 1, (2, *supply.shape))
@@ -171,12 +185,11 @@ def test_no_simple_policy_beats_the_optimum():
     assert best < min(TWO.nash().cost, *(TWO.follow(policy).cost for policy in policies))
 
 
-def test_the_default_steps_suffice_where_protection_wanes_fast(monkeypatch):
+def test_the_default_steps_suffice_where_protection_wanes_fast():
     rng = np.random.default_rng(12)
     game = next(game for game in iter(lambda: draw(rng), None) if game.waning > 0.01 and len(game.groups) == 5)
     usual = game.nash().groups
-    monkeypatch.setattr(_refinement, "FINE_STEPS", 16)
-    for name, fine in game.replace().nash().groups.items():
+    for name, fine in game.replace(steps=10_000).nash().groups.items():
         assert usual[name].vaccinated == pytest.approx(fine.vaccinated, abs=1e-3)
 
 
@@ -207,6 +220,20 @@ def test_the_short_cut_by_windows_finds_the_general_searchs_equilibrium(monkeypa
         assert general.vaccinated > 0.1
         assert short.groups[name].vaccinated == pytest.approx(general.vaccinated, abs=2e-4)
         assert short.groups[name].cost == pytest.approx(general.cost, abs=2e-5)
+
+
+def test_the_benchmarks_game_takes_a_fifth_of_the_sweeps_of_tuned_fictitious_play(monkeypatch):
+    """That needs 341 sweeps of 717 nodes, to a larger exploitability."""
+    nodes = []
+
+    def counted(model, mesh, *rest):
+        nodes.append(len(mesh.times))
+        _sweeps.forward(model, mesh, *rest)
+
+    monkeypatch.setattr(_nash, "forward", counted)
+    monkeypatch.setattr(_windows, "forward", counted)
+    GENERAL.replace().nash()
+    assert 0 < sum(nodes) < 341 * 717 / 5
 
 
 def test_people_can_wait_for_a_leaky_vaccine_though_nothing_is_discounted():

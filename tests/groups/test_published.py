@@ -1,6 +1,5 @@
 """The epidemic among groups, against values published with two R packages of Epiverse-TRACE."""
 
-import numpy as np
 import pytest
 
 from vaxgames import groups
@@ -14,17 +13,9 @@ def uk_game(contacts, sizes, i0, **rates):
     return groups.Game(contacts=contacts, groups=bands, **rates)
 
 
-def spectral_radius(matrix):
-    return abs(np.linalg.eigvals(matrix)).max()
-
-
 def test_the_final_sizes_in_the_readme_of_finalsize():
-    contacts = np.array(POLYMOD.contacts)
-    felt = np.array([[1], [0.5], [0.5]]) * contacts
-    # Their R0 of 1.5 is that of full susceptibility, and ours that of the matrix given.
-    r0 = 1.5 * spectral_radius(felt) / spectral_radius(contacts)
-    with pytest.warns(UserWarning, match="reciprocal"):
-        game = uk_game(felt, [group.size for group in POLYMOD.groups], i0=1e-10, r0=r0, gamma=1, horizon=500)
+    game = uk_game(POLYMOD.contacts, [group.size for group in POLYMOD.groups], i0=1e-10, r0=1.5, gamma=1, horizon=500)
+    game = game.replace_group("20-39", susceptibility=0.5).replace_group("40+", susceptibility=0.5)
     infected = [group.infected for group in game.follow().groups.values()]
     assert infected == pytest.approx([0.32849966, 0.10532481, 0.06995193], abs=1e-6)
 

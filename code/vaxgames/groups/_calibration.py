@@ -10,6 +10,7 @@ from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
 
+from vaxgames._core.compiled import Array
 from vaxgames._core.parameters import Range
 from vaxgames.errors import NotCertified, ParameterError
 from vaxgames.groups._mesh import Model
@@ -21,8 +22,8 @@ from vaxgames.groups._results import Outcome
 COVERAGE_TOLERANCE = 1e-3
 # Two prices have the same effect if their coverages differ by less than this.
 _SAME_COVERAGE_TOLERANCE = COVERAGE_TOLERANCE / 50
-# Aiming this far below a coverage that many subsidies give finds the least of them.
-_UNDERSHOOT = COVERAGE_TOLERANCE / 4
+# The least subsidy is found to this share of a dose's cost.
+_SUBSIDY_TOLERANCE = 1e-4
 # A price or a subsidy below this share of an infection's cost counts as none.
 _NEGLIGIBLE_PRICE = 1e-6
 
@@ -56,14 +57,10 @@ def calibrated(game: _Game, parameter: str, vaccinated: Mapping[str, float]) -> 
     if parameter == "vaccine_cost":
         _check_costs_are_unique(fitted, targets)
         return fitted
-    lowered = {
-        name: target - _UNDERSHOOT
-        for name, target in targets.items()
-        if fitted._group(name).subsidy and _price_to_the_same_effect(fitted, name) is not None
-    }
-    if lowered:
-        fitted = _fitted(game, parameter, targets | lowered)
-        _check_coverage(fitted, parameter, targets)
+    for name in targets:
+        if fitted._group(name).subsidy and _price_to_the_same_effect(fitted, name) is not None:
+            fitted = _least_subsidy_by_bisection(fitted, name)
+    _check_coverage(fitted, parameter, targets)
     return fitted
 
 
@@ -91,7 +88,7 @@ def _fitted(game: _Game, parameter: str, targets: dict[str, float]) -> _Game:
     if parameter == "subsidy":
         ceilings = game._model.vaccine_cost[sought]
         # Every price that is high enough gives no coverage. Aiming below 0 finds the highest.
-        coverage[coverage < _UNDERSHOOT] = -1
+        coverage[coverage < _SAME_COVERAGE_TOLERANCE] = -1
     prices = proximal_prices(game._model, game.steps, sought, coverage, ceilings)
     for name, price in zip(targets, prices, strict=True):
         group = game._group(name)
@@ -140,6 +137,24 @@ def _price_to_the_same_effect(game: _Solvable, name: str) -> float | None:
         if abs(moved.vaccinated - reached) < _SAME_COVERAGE_TOLERANCE:
             return other
     return None
+
+
+def _least_subsidy_by_bisection(game: _Game, name: str) -> _Game:
+    """Lower a group's subsidy for as long as no group's coverage changes."""
+
+    def coverages(of: _Solvable) -> Array:
+        return np.array([group.vaccinated for group in of.nash().groups.values()])
+
+    group, wanted = game._group(name), coverages(game)
+    too_little, enough, trial = 0.0, group.subsidy, 0.0
+    while enough - too_little > _SUBSIDY_TOLERANCE * group.vaccine_cost:
+        lowered = game.replace_group(name, subsidy=trial)
+        if np.abs(coverages(lowered) - wanted).max() < _SAME_COVERAGE_TOLERANCE:
+            game, enough = lowered, trial
+        else:
+            too_little = trial
+        trial = (too_little + enough) / 2
+    return game
 
 
 def _out_of_reach(parameter: str, name: str, target: float, reason: str) -> ParameterError:

@@ -239,7 +239,7 @@ class Game(GroupsParameters):
         parameter
             ``"vaccine_cost"``, for what a dose must cost in people's minds. Or ``"subsidy"``, for
             what they must be paid, from nothing to the whole cost. Many subsidies give a group no
-            dose, or a dose for every member. It then finds about the least.
+            dose, or a dose for every member. It then finds the least.
         vaccinated
             The doses per head of each named group. Other groups keep their values.
 
