@@ -29,15 +29,18 @@ def could_be_running(values: list[float]) -> bool:
         values = positive
     changes = [later - earlier for earlier, later in pairwise(values) if later != earlier]
     falls = [-change for change in changes if change < 0]
-    # A total starts again with a season or a month, and no more often.
-    threes = zip(values, values[1:], values[2:], strict=False)
-    restarts = sum(0 < max(low, following) < high / 2 for high, low, following in threes)
-    if len(falls) == len(changes) or restarts > 2 + len(values) / 26:
+    rises, highest = len(changes) - len(falls), max(positive)
+    # A total starts again from its heights with a season or a month, and no more often.
+    threes = zip(values, values[1:], [*values[2:], 1], strict=False)
+    restarts = sum(
+        0 < max(low, then) < high / 2 for high, low, then in threes if high > highest / 2
+    )
+    if rises < 2 or restarts > 1 + len(values) / 26:
         return False
-    if max(positive[-1], values[-2]) >= _NEAR_THE_MAXIMUM * max(positive):
-        return not (3 * len(falls) >= len(changes) and 2 * sum(falls) > max(positive))
+    if max(positive[-1], values[-2]) >= _NEAR_THE_MAXIMUM * highest:
+        return not (3 * len(falls) >= len(changes) and 2 * sum(falls) > highest)
     steep = [later < 0.99 * earlier for earlier, later in pairwise(values)]
-    return len(changes) - len(falls) > max(3, 4 * sum(steep)) and not all(steep[-2:])
+    return rises > max(3, 4 * sum(steep)) and not all(steep[-2:])
 
 
 def never_falling(totals: dict[date, float]) -> tuple[dict[date, float], list[date]]:

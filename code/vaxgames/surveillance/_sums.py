@@ -125,10 +125,9 @@ def _added(series: Series, parts: dict[Part, list[Row]]) -> dict[Part, float]:
     latest: dict[str, float] = {}
     for part, counts in rows.items():
         # A group's running total stays where it was, unless groups replace each other.
-        if running and len(groups) == most:
-            latest = latest | counts
-        else:
-            latest = counts
+        if not running or len(groups) != most:
+            latest.clear()
+        latest |= counts
         totals[part] = sum(latest.values()) if counts else math.nan
     return totals | dict.fromkeys(short, math.nan)
 
