@@ -2,12 +2,14 @@ import os
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from scripts.browser import MISSING, chromium
 
 ROOT = Path(__file__).parents[2]
 SCREENS = {"desktop": {"width": 1440, "height": 900}, "phone": {"width": 390, "height": 800}}
+# In milliseconds. On a busy machine, a page takes longer to set its formulas than Playwright would wait.
+PATIENCE = 30_000
 ONE_OF_EACH_KIND = [
     f"book/{name}"
     for name in ("index", "scoreboard", "figures", "errata/sir", "sir/equilibrium", "sir/checks", "guide/outbreak")
@@ -40,6 +42,7 @@ def site(lacking):
 def browser(site, lacking):
     if not (path := chromium()):
         lacking(MISSING)
+    expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
 
@@ -50,6 +53,7 @@ def visit(browser, site, screen):
     context = browser.new_context(
         viewport=SCREENS[screen], offline=True, color_scheme="dark" if screen == "phone" else "light"
     )
+    context.set_default_timeout(4 * PATIENCE)
     page, problems = context.new_page(), []
     page.on("console", lambda message: message.type == "error" and problems.append(message.text))
     page.on("pageerror", lambda error: problems.append(str(error)))

@@ -175,7 +175,7 @@ def test_back_finds_the_scoreboard_as_it_was_left(visit):
     fold.locator("summary").click()
     link = fold.locator("tbody tr").nth(20).locator("a").first
     link.click()
-    expect(page).to_have_url(re.compile("checks.html#ledger-"))
+    page.wait_for_url(re.compile("checks.html#ledger-"))
     page.go_back()
     expect(link).to_be_in_viewport()
 
@@ -184,6 +184,7 @@ def test_back_finds_the_scoreboard_as_it_was_left(visit):
 def test_a_tables_line_lists_all_its_entries(visit):
     page = visit("book/imperfect/failure")
     page.locator('.verdict-line a[href*="figure=imperfect-table-1"]').click()
+    page.wait_for_url(re.compile("scoreboard.html"))
     rows = page.locator("table.ledger tbody tr:visible")
     expect(rows).to_have_count(sum("Table 1" in x.place for x in entries_of("imperfect").values()))
     expect(rows.first).to_be_in_viewport()
