@@ -41,7 +41,7 @@ def test_contents_bookmarks_and_links_lead_to_their_pages(browser, site):
 
 @pytest.mark.slow
 def test_the_index_of_figures_gives_their_pages(browser, site):
-    chosen = [place for place in places() if place.page in ("book/sir/equilibrium", "book/figures")]
+    chosen = [Place("book/sir/equilibrium", "", 0), Place("book/figures", "", 0)]
     texts = [" ".join(page.extract_text().split()) for page in read(browser, Document(site, chosen, front=True)).pages]
     number = int(re.search(r"Figure 5 .*?Page (\d+)", " ".join(texts).rpartition("Figures and tables")[2])[1])
     assert "Figure 5." in texts[number - 1]
