@@ -24,8 +24,9 @@ _MEMORY = 10
 _GROWTH = 10
 
 
-def descend(cost_and_gradient: Objective, start: Array, metric: Array, thorough: bool) -> Array:
-    end, at_rest = _projected_gradient(cost_and_gradient, start, metric)
+def descend(cost_and_gradient: Objective, start: Array, metric: Array, thorough: bool, evaluations: int = _EVALUATIONS) -> Array:
+    """So many `evaluations` of the quick way; and if `thorough`, the other where that crawls."""
+    end, at_rest = _projected_gradient(cost_and_gradient, start, metric, evaluations)
     if at_rest or not thorough:
         return end
     # A crawl leaves many shares off their bounds, so its end is the worse place to begin.
@@ -34,7 +35,7 @@ def descend(cost_and_gradient: Objective, start: Array, metric: Array, thorough:
 
 
 def _projected_gradient(
-    cost_and_gradient: Objective, x: Array, metric: Array
+    cost_and_gradient: Objective, x: Array, metric: Array, evaluations: int
 ) -> tuple[Array, bool]:
     """The best point found, and whether the descent came to rest.
 
@@ -44,7 +45,7 @@ def _projected_gradient(
     cost, gradient = cost_and_gradient(x)
     costs, best, length = [cost], x, 1 / max(np.abs(gradient / metric).max(), 1e-300)
     step = (x - length * gradient / metric).clip(0, 1) - x
-    for _ in range(_EVALUATIONS):
+    for _ in range(evaluations):
         if -np.vdot(gradient, step) <= _TOLERANCE * abs(costs[-1]):
             return best, True
         cost, new_gradient = cost_and_gradient(x + step)

@@ -68,15 +68,15 @@ def _forward(model: Model) -> list[str]:
 
 
 def _backward(model: Model) -> list[str]:
-    """Values are a lower-case v, since V is so often a state."""
+    """A value is written W, since V is so often a state."""
     lines = []
     for state in model.start:
-        value, own = f"v_{{{_name(state)}}}", model.choices_of(state)
+        value, own = f"W_{{{_name(state)}}}", model.choices_of(state)
         terms = (
             [_written(model.running_costs[state])] if model.running_costs[state] is not ZERO else []
         )
         for move in model.moves_from(state):
-            after = symbol(f" v_{{{_name(move.target)}}}") if move.target else ZERO
+            after = symbol(f" W_{{{_name(move.target)}}}") if move.target else ZERO
             terms.append(
                 _written(move.rate * (total([move.private_cost, after]) - symbol(f" {value}")))
             )

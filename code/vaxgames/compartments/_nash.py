@@ -26,7 +26,7 @@ _FROM_AFAR, _FROM_NEAR = (0.5, 400), (10.0, 200)
 
 def equilibrium(solver: Solver, steps: int | None) -> Solution:
     """A certified equilibrium, on so many `steps` or on a mesh that is fine enough."""
-    system = _system(solver.equations)
+    system = system_of(solver.equations)
 
     def sketch(run: Run, times: Array, aim: float = _SKETCH) -> Run:
         return Search(solver, system, carried(solver, run, times)).towards(aim, *_FROM_NEAR)[0]
@@ -64,7 +64,7 @@ def _from_afar(solver: Solver, system: System, times: Array) -> Run:
     return min(ends, key=lambda end: end[0])[1]
 
 
-def _system(equations: Equations) -> System:
+def system_of(equations: Equations) -> System:
     """One person's values and gains, for a person who does as the crowd does."""
     as_the_crowd = {own(name): choice for name, choice in equations.choices.items()}
     gains = []

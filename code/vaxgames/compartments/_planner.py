@@ -20,7 +20,8 @@ from vaxgames.compartments._runs import Run, Solver, Stuck
 from vaxgames.compartments._search import Search, System
 
 # Descents are repeated until one saves less than this share of the cost.
-_MOST_DESCENTS, _LEAST_SAVING = 3, 3e-5
+_MOST_DESCENTS, _LEAST_SAVING = 3, 1e-4
+_QUICK_EVALUATIONS = 40
 # One start acts during this share of the horizon.
 _EARLY_CAMPAIGN_LENGTH = 0.1
 _EMPTY, _LEAST_WEIGHT, _LEAST_STAKES = 1e-7, 1e-3, 1e-2
@@ -131,5 +132,5 @@ class Planner:
         weights = Program(self.weights)(start.crowd | {LEAST_STAKES.value: least_stakes})
         weights = np.maximum(weights, _LEAST_WEIGHT * weights.max(axis=1, keepdims=True))
         metric = np.where(weights > 0, weights, 1.0) * np.diff(start.times)
-        descend(cost_and_gradient, start.efforts, metric, thorough)
+        descend(cost_and_gradient, start.efforts, metric, thorough, _QUICK_EVALUATIONS)
         return solver.run(start.times, best.efforts, best.shares)

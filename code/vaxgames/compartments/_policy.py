@@ -23,7 +23,6 @@ from vaxgames.compartments._mesh import (
     split,
     with_nodes,
 )
-from vaxgames.compartments._model import check_along
 from vaxgames.compartments._runs import Run, Solver
 from vaxgames.errors import ParameterError
 
@@ -80,8 +79,9 @@ def followed(solver: Solver, steps: int | None, policy: Mapping[str, Strategy]) 
         levels, most = np.split(solver.evaluate(program, crowd), 2)
         for name, row in zip(wanted, levels, strict=True):
             _check_range(name, row, crowd["t"])
-        check_along(model, crowd | dict(zip(wanted, levels, strict=True)))
-        return solver.run(times, (levels / most).clip(0, 1), shares)
+        run = solver.run(times, (levels / most).clip(0, 1), shares)
+        solver.check(run)
+        return run
 
     def solve(run: Run, times: Array) -> Run:
         return run_on(times, sampled(run.shares, run.times, times))

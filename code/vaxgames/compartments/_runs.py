@@ -24,7 +24,7 @@ from vaxgames.compartments._equations import (
 )
 from vaxgames.compartments._expressions import Array, Program
 from vaxgames.compartments._model import check_along
-from vaxgames.errors import NotCertified
+from vaxgames.errors import NotCertified, ParameterError
 
 # The node from which an unknown of a step is reached: shares from the last, and values from the
 # next.
@@ -145,6 +145,9 @@ class Solver:
         )
 
     def check(self, run: Run) -> None:
+        finals = self.equations.values.at_horizon(self.at_horizon(run.shares))[:, 0]
+        for state in np.array(self.equations.states)[~np.isfinite(finals)]:
+            raise ParameterError(f"final_costs.{state} is undefined for the shares at the horizon")
         check_along(
             self.model, run.crowd | dict(zip(self.model.choices, self.choices(run), strict=True))
         )
