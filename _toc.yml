@@ -78,6 +78,7 @@ parts:
       - file: book/guide/reading
       - file: book/guide/running
       - file: book/guide/own-numbers
+      - file: book/guide/compartments
       - file: book/guide/outbreak
       - file: book/guide/files
       - file: book/guide/contacts

@@ -72,9 +72,10 @@ def test_a_fault_is_refused_at_once(changes, message):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        (recovery(rate="gamma - R"), "I -> R.* negative at time"),
-        (recovery(rate="gamma + sqrt(0.3 - R)"), "I -> R.* undefined at time"),
+        (recovery(rate="gamma + S - 1"), "I -> R.* negative at time"),
+        (recovery(rate="gamma + 0.01 * sqrt(0.3 - R)"), "I -> R.* undefined at time"),
         (infection(rate="beta * (1 + 1.5 * cos(t / 9)) * (1 - care) * I"), "S -> I.* negative"),
+        (infection(cost="1 + sqrt(S - 0.5)"), "S -> I.* cost is undefined at time"),
         ({"final_costs": {"S": "log(S - 0.9)"}}, "final_costs.S is undefined"),
         ({"running_costs": {"S": "(0.03 - R) * care**2"}}, "not convex in care at time"),
     ],

@@ -24,7 +24,13 @@ _MEMORY = 10
 _GROWTH = 10
 
 
-def descend(cost_and_gradient: Objective, start: Array, metric: Array, thorough: bool, evaluations: int = _EVALUATIONS) -> Array:
+def descend(
+    cost_and_gradient: Objective,
+    start: Array,
+    metric: Array,
+    thorough: bool,
+    evaluations: int = _EVALUATIONS,
+) -> Array:
     """So many `evaluations` of the quick way; and if `thorough`, the other where that crawls."""
     end, at_rest = _projected_gradient(cost_and_gradient, start, metric, evaluations)
     if at_rest or not thorough:

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from vaxgames.compartments._certificate import exploitability
 from vaxgames.compartments._equations import (
     TINY,
@@ -54,6 +56,8 @@ def _from_afar(solver: Solver, system: System, times: Array) -> Run:
         except Stuck as stuck:
             failure = stuck
             continue
+        if not np.isfinite(start.values).all():
+            solver.check(start)
         run, regret = Search(solver, system, start).towards(_SKETCH, *_FROM_AFAR)
         solver.check(run)
         if regret <= SLACK * _SKETCH:
