@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from scripts.stress.groups import draw
+from scripts.stress.groups import draw, draw_with_own_values
 from vaxgames import groups
 
 # The solver's accuracy in coverage, for each of two games that are compared.
@@ -13,6 +13,10 @@ INFLUENZA = groups.SCENARIOS["influenza"]
 
 def plain(rng):
     return draw(rng).replace(leak=0, waning=0, immunity_loss=0, discount=0)
+
+
+def plain_with_own_values(rng):
+    return draw_with_own_values(rng).replace(leak=0, waning=0, immunity_loss=0, discount=0)
 
 
 def column(items, name):
@@ -27,16 +31,20 @@ def test_in_a_plain_game_each_group_queues_from_the_start_until_a_dose_just_pays
     def law(game):
         nash, held = game.nash(), []
         for group, fate in zip(game.groups, nash.groups.values(), strict=True):
+            price = group.vaccine_cost - group.subsidy
+            if price <= 0:
+                continue
+            failure = game.failure_rate if group.failure_rate is None else group.failure_rate
             run = nash.trajectory([fate.stop, game.horizon])
             at_stop, at_end = run.susceptible[run.group == group.name]
             held.append(fate.start == 0)
             if at_stop > 0.02:
-                gain = (1 - game.failure_rate) * (1 - at_end / at_stop) - group.vaccine_cost / group.infection_cost
+                gain = (1 - failure) * (1 - at_end / at_stop) - price / group.infection_cost
                 held.append(abs(gain) < 0.005 if fate.stop else gain < 0.005)
                 held.append(fate.vaccinated == pytest.approx(group.capacity * fate.stop, abs=SLACK))
-        return all(held)
+        return all(held) if held else None
 
-    in_general(plain, law)
+    in_general(plain_with_own_values, law)
 
 
 def test_without_doses_the_risks_solve_the_final_size_equation(in_general):
@@ -47,15 +55,16 @@ def test_without_doses_the_risks_solve_the_final_size_equation(in_general):
             return None
         infected = column(nobody.groups.values(), "infected")
         hazard = game.r0 * contacts @ (column(game.groups, "i0") + infected) / abs(np.linalg.eigvals(contacts)).max()
+        hazard *= column(game.groups, "susceptibility")
         return infected / column(game.groups, "s0") == pytest.approx(-np.expm1(-hazard), abs=1e-4)
 
-    in_general(plain, law)
+    in_general(plain_with_own_values, law)
 
 
 def test_a_subsidy_does_not_lower_the_coverage_of_its_own_group(in_general):
     def law(game):
         first = game.groups[0]
-        helped = game.replace_group(first.name, vaccine_cost=0.7 * first.vaccine_cost)
+        helped = game.replace_group(first.name, subsidy=0.3 * first.vaccine_cost)
         return coverage(helped.nash())[0] > coverage(game.nash())[0] - SLACK
 
     in_general(plain, law)
@@ -80,10 +89,30 @@ def test_in_a_plain_game_of_one_group_and_no_seasons_the_planner_gives_at_least_
     in_general(alone, lambda game: game.optimum().vaccinated > game.nash().vaccinated - SLACK)
 
 
+def test_where_the_planner_of_a_plain_game_does_not_wait_pigouvian_subsidies_make_its_optimum_an_equilibrium(
+    in_general,
+):
+    def law(game):
+        optimum, paid = game.optimum(), game
+        for group, fate in zip(game.groups, optimum.groups.values(), strict=True):
+            run = optimum.trajectory([fate.stop, game.horizon])
+            at_stop, at_end = run.susceptible[run.group == group.name]
+            if at_stop < 0.02 or fate.vaccinated < group.capacity * fate.stop - 1e-4:
+                return None
+            own_good = (1 - game.failure_rate) * group.infection_cost * (1 - at_end / at_stop)
+            if own_good > group.vaccine_cost:
+                return None
+            paid = paid.replace_group(group.name, subsidy=group.vaccine_cost - own_good)
+        followed = paid.follow(optimum.policy).groups.values()
+        return all(column(followed, "exploitability") < 1e-5 * column(game.groups, "infection_cost"))
+
+    in_general(plain, law)
+
+
 def test_doses_for_one_group_can_raise_anothers_by_delaying_the_epidemic():
     game = INFLUENZA.replace(r0=1.8).replace_group("40+", capacity=0.002).replace_group("20-39", vaccine_cost=1)
     game = game.replace_group("0-19", vaccine_cost=0.7, capacity=0.05)
-    before, after = game.nash(), game.replace_group("0-19", vaccine_cost=0.14).nash()
+    before, after = game.nash(), game.replace_group("0-19", subsidy=0.56).nash()
     assert after.groups["40+"].vaccinated > before.groups["40+"].vaccinated + 0.01
     runs = [outcome.trajectory().query("group == '40+'") for outcome in (before, after)]
     peak_before, peak_after = (run.time[run.infected.idxmax()] for run in runs)
@@ -105,4 +134,14 @@ def test_with_seasons_the_planner_of_a_plain_game_may_wait_and_give_fewer_doses(
     assert optimum.vaccinated < nash.vaccinated - SLACK
     # Waiting brings the epidemic forward, away from the season's peak.
     peaks = [run.time[run.infected.idxmax()] for run in (optimum.trajectory(), nash.trajectory())]
-    assert peaks[0] < peaks[1] < season["peak"]
+    assert peaks[0] < peaks[1] < game.season.peak
+
+
+def test_subsidies_that_give_the_planners_coverage_need_not_give_its_timing():
+    """People discount, and so put off a dose that the planner gives at once."""
+    everyone = {"name": "all", "size": 1, "s0": 0.999, "i0": 0.001, "vaccine_cost": 0.3, "capacity": 0.05}
+    game = groups.Game(horizon=150, gamma=0.2, r0=2, discount=0.02, contacts=[[1]], groups=[everyone])
+    optimum = game.optimum()
+    paid = game.calibrate("subsidy", vaccinated={"all": optimum.vaccinated}).nash()
+    assert paid.groups["all"].start > optimum.groups["all"].start + 3
+    assert paid.cost > 1.02 * optimum.cost
