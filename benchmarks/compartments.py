@@ -23,7 +23,7 @@ from vaxgames.compartments._search import Search
 STEPS = 400
 Weights = Callable[[int], float]
 DAMPED: dict[str, Weights] = {
-    f"weight {weight}": partial(lambda weight, _: weight, weight) for weight in (1, 0.5, 0.3, 0.1, 0.03)
+    f"weight {weight}": partial(lambda weight, _: weight, weight) for weight in (0.7, 1, 0.5, 0.3, 0.1, 0.03)
 }
 FICTITIOUS: dict[str, Weights] = {f"weight {c} / (n + {c})": partial(lambda c, n: c / (n + c), c) for c in (1, 2, 4)}
 
@@ -100,7 +100,8 @@ def _against_mfglib(full: bool) -> Row:
         ratio=theirs.seconds / ours,
         target=100,
         detail=f"{theirs.seconds:.3g} s, exploitability {theirs.exploitability:.1e}, cost {theirs.cost:.4f}; "
-        f"ours, with its mesh refined: {ours:.3g} s, exploitability {nash.exploitability:.0e}, cost {nash.cost / chain.s0:.4f}",
+        f"ours, with its mesh refined: {ours:.3g} s, exploitability {nash.exploitability:.0e}, "
+        f"cost {nash.cost / chain.s0:.4f}",
     )
 
 

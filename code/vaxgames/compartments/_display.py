@@ -121,11 +121,10 @@ def _written(formula: Expression, within: int = _SUM) -> str:
         left = "" if args[0] is ZERO else _written(args[0])
         text, binding = f"{left} {op} {_written(args[1], _PRODUCT)}", _SUM
     elif op == "*":
-        right = _written(args[1], _PRODUCT)
-        text, binding = (
-            _written(args[0], _PRODUCT) + (r" \cdot " if right[0].isdigit() else r"\,") + right,
-            _PRODUCT,
-        )
+        left, right = (_written(arg, _PRODUCT) for arg in args)
+        # Side by side, two words or two numbers would read as one.
+        needs_dot = right[0].isdigit() or right.startswith((r"\mathrm", r"\mathbf"))
+        text, binding = left + (r" \cdot " if needs_dot else r"\,") + right, _PRODUCT
     elif op == "/":
         text, binding = rf"\frac{{{_written(args[0])}}}{{{_written(args[1])}}}", _POWER
     elif op == "**":
