@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from scripts.stress.sir import draw
 from vaxgames import sir
@@ -155,6 +156,25 @@ def test_with_no_susceptibles_the_risk_at_the_threshold_is_below_the_cost_ratio(
         if not 0 < game.urgent_prevalence < 0.99:
             return None
         return game.zeta(1e-12, game.urgent_prevalence) / 1e-12 < ratio(game)
+
+    in_general(impatient, law)
+
+
+def test_society_waits_exactly_in_the_corrected_region_of_delay(in_general):
+    def law(game):
+        level, r0 = game.urgent_prevalence, game.beta / game.gamma
+
+        def excess_risk(s):
+            return game.zeta(s, level) / s - ratio(game)
+
+        def invariant(s, i):
+            return i + s - math.log(s) / r0
+
+        if not game.i0 < level < 1 or excess_risk(1 - level) <= 0:
+            return None
+        corner = brentq(excess_risk, 1e-12, 1 - level)
+        inside = game.s0 > corner and invariant(game.s0, game.i0) > invariant(corner, level)
+        return inside == (game.nash().start > 0)
 
     in_general(impatient, law)
 
