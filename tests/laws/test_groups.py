@@ -89,7 +89,7 @@ def test_in_a_plain_game_of_one_group_and_no_seasons_the_planner_gives_at_least_
     in_general(alone, lambda game: game.optimum().vaccinated > game.nash().vaccinated - SLACK)
 
 
-def test_where_the_planner_of_a_plain_game_does_not_wait_pigouvian_subsidies_make_its_optimum_an_equilibrium(
+def test_pigouvian_subsidies_make_an_equilibrium_of_a_plain_games_optimum_if_it_does_not_wait(
     in_general,
 ):
     def law(game):
