@@ -53,6 +53,7 @@ fuzz: set-up
 	$(BIN)/python -m pip install -q -c requirements.txt -e '.[fuzz]'
 	$(BIN)/python -m scripts.fuzz.scenarios $(FLAGS)
 	$(BIN)/python -m scripts.fuzz.counts $(FLAGS)
+	$(BIN)/python -m scripts.fuzz.compartments $(FLAGS)
 
 bench: set-up
 	$(BIN)/python -m benchmarks $(FLAGS)
