@@ -60,6 +60,13 @@ def test_a_reader_who_changed_no_parameter_is_told_and_the_build_would_fail(show
         assert words in mark[reader.FAILURE_KEY]
 
 
+def test_a_saved_page_runs_on_past_a_revised_verdict_but_a_build_would_fail(shown, marks):
+    with pages.checks("imperfect") as check:
+        check("table1-f00", 0.5, second=0.5)
+    assert "Version 1.2 revised a verdict" in shown[-1]
+    assert "imperfect-table1-f00" in marks[-1][reader.FAILURE_KEY]
+
+
 def test_one_line_sets_a_readers_numbers_beside_the_texts(shown, marks, in_a_kernel):
     book = {"coverage": "36%", "peak": "15%", "first_day": "12", "gain": "2.5"}
     pages.compare_with_book({"rate": 2}, parameters={"rate": 1}, numbers=book)

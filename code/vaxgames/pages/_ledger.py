@@ -99,6 +99,7 @@ class Entry:
     tried: str = ""
     identity: str = ""
     own_inputs: str = ""
+    revised: str = ""
 
     def __post_init__(self) -> None:
         disagrees = self.verdict in ("differs", "explained")

@@ -13,6 +13,7 @@ from vaxgames.pages.output import show
 from vaxgames.pages.verdicts import RECORD_KEY, Record, row_html, table_html
 
 _WHOSE_VERDICTS = "These are your own numbers. The verdicts belong to the paper's."
+_REVISED = "Version {} revised a verdict here. If your copy is older, download the page again."
 
 
 @contextmanager
@@ -81,12 +82,18 @@ def checks(chapter: str) -> Iterator[Callable[..., None]]:
     finally:
         body = [row_html(entry, record, escape(entry.place), rerun=rerun) for entry, record in rows]
         opening = f"<p><strong>{_WHOSE_VERDICTS}</strong></p>" if rerun else ""
+        revisions = {entry.revised for entry, record in rows if record.failure}
+        # A page that was saved from an earlier release checks a revised verdict in the old way.
+        is_outdated = bool(revisions) and all(revisions)
+        if is_outdated:
+            opening += f"<p><strong>{_REVISED.format(max(revisions))}</strong></p>"
+        raises = bool(revisions) and reader.is_strict() and not is_outdated
         facts = {RECORD_KEY: [asdict(record) for _, record in rows]}
         failures = "\n".join(record.failure for _, record in rows if record.failure)
-        if rerun or (failures and not reader.is_strict()):
+        if rerun or (failures and not raises):
             facts |= reader.marks(failures)
         show({"text/html": opening + table_html(body, rerun=rerun)}, facts)
-    if failures and reader.is_strict():
+    if raises:
         raise VerdictFailed(failures)
 
 
