@@ -23,7 +23,7 @@ _FIRST_BARRIER, _LEAST_MARGIN, _MOST_MARGIN = 1e-3, 1e-14, 0.1
 def polish(problem: Problem, start: Array, tolerance: float, enough: float) -> Array:
     """The first iterate whose regret meets `tolerance`, or else the best, which may be `start`.
 
-    It also ends if it stalls at a regret that is small `enough`.
+    It also ends if it stalls, and sooner at a regret that is small `enough`.
     """
     assert problem.direction
     gain = problem.gain(start)
@@ -50,8 +50,9 @@ def polish(problem: Problem, start: Array, tolerance: float, enough: float) -> A
         if regret < least:
             best, least = x, regret
         so_far.append(least)
-        stalled = len(so_far) > _PATIENCE and 2 * least > so_far[-_PATIENCE]
-        if not regret > tolerance or (stalled and least <= enough):
+        patience = _PATIENCE if least <= enough else 4 * _PATIENCE
+        stalled = len(so_far) > patience and 2 * least > so_far[-patience]
+        if stalled or not regret > tolerance:
             break
         shorter = min(length, dual_length)
         if shorter < _SHORT:

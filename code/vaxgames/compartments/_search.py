@@ -17,12 +17,10 @@ from vaxgames.compartments._interior import polish
 from vaxgames.compartments._runs import BACKWARD, FORWARD, LOCAL, Run, Solver, Stuck
 
 # The regrets at which the proximal steps hand over, each if the last polish has failed.
-HANDOVERS = (2e-3, 1e-4, 1e-6)
+HANDOVERS = (2e-3, 1e-4, 1e-6, 1e-9)
 # Where the last digits come slowly, a search settles for this many times its aim.
 SLACK = 100
 _QUICK_RUNS = 25
-# The proximal steps keep a steep choice this far from its ends.
-_MARGIN = 1e-3
 _LEAST_STAKES = 1e-3
 _AT_THE_END = symbol("at the end")
 
@@ -70,18 +68,6 @@ class Search:
         """The best run that is found, and its regret."""
         x, ones = self.last.efforts.ravel(), np.ones(self.last.efforts.size)
         whole = proximal.Problem(self.gain, self.regret, ones, ones, self.direction)
-        margin = _MARGIN * self.solver.equations.steep.repeat(len(self.widths))
-        narrowed = proximal.Problem(
-            lambda y: self.gain(y + margin),
-            lambda y, gain: self.regret(y / (1 - 2 * margin), gain),
-            1 - 2 * margin,
-            ones,
-            lambda y, *rest: self.direction(y + margin, *rest),
-        )
-
-        def proximal_steps(x: Array, tau: float, tolerance: float, runs: int) -> Array:
-            start = (x - margin).clip(0, narrowed.upper)
-            return margin + proximal.solve(narrowed, start, tau, tolerance, runs)
 
         def regret_at(x: Array) -> float:
             return float(np.nan_to_num(self.regret(x, self.gain(x)), nan=np.inf))
@@ -90,9 +76,10 @@ class Search:
         for near in handovers:
             if least <= aim:
                 break
-            x = end = proximal_steps(x, tau, near, runs)
+            margin = near / 2 * self.solver.equations.steep.repeat(len(self.widths))
+            x = end = self.proximal_steps(x, tau, near, runs, margin)
             if not self.system.needs_polish:
-                end = proximal_steps(x, 10 * tau, aim, _QUICK_RUNS)
+                end = self.proximal_steps(x, 10 * tau, aim, _QUICK_RUNS, margin)
             if regret_at(end) > aim:
                 end, self.system.needs_polish = polish(whole, end, aim, SLACK * aim), True
             if regret_at(end) < least:
@@ -100,10 +87,22 @@ class Search:
             if least <= SLACK * aim:
                 break
         # A choice that has no effect, such as a dose before any has arrived, is reported as 0.
-        idle = (self.gain(best) == 0) & (
-            self.solver.evaluate(self.system.stakes, self.last.crowd | self.extras).ravel() == 0
-        )
+        stakes = self.solver.evaluate(self.system.stakes, self.run_at(best).crowd | self.extras)
+        idle = (stakes.ravel() == 0) & (self.gain(best) == 0)
         return self.run_at(np.where(idle, 0.0, best)), least
+
+    def proximal_steps(self, x: Array, tau: float, aim: float, runs: int, margin: Array) -> Array:
+        """They keep a steep choice a `margin` away from its infinite cost."""
+        narrowed = proximal.Problem(
+            gain=lambda y: self.gain(y + margin),
+            regret=lambda y, gain: self.regret(y / (1 - 2 * margin), gain),
+            upper=1 - 2 * margin,
+            pace=np.ones_like(x),
+            direction=lambda y, *rest: self.direction(y + margin, *rest),
+        )
+        return margin + proximal.solve(
+            narrowed, (x - margin).clip(0, narrowed.upper), tau, aim, runs
+        )
 
     def run_at(self, x: Array) -> Run:
         efforts = x.reshape(self.shape)
