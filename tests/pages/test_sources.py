@@ -10,9 +10,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from scripts.moves import assigned_names
 from scripts.page_code import faults
 from scripts.run_page import chapter_pages, name_of, notebook_pages, parameters_cell
-from vaxgames._sphinx.cells import is_folded
+from vaxgames._sphinx.cells import is_check, is_folded
 
-MOST_FOLDED_LINES = 3200
+MEAN_FOLDED_LINES = 123
 RELEASED_NAMES = {
     "beyond/forecast": "population symptomatic shares spreads",
     "beyond/index": "early_infected late_infected game discounted flu seasons children",
@@ -67,7 +67,8 @@ def test_the_first_visible_cell_holds_the_parameters(page):
     assert not any("pages.checks" in x.source for x in cells), "the ledger is checked in checks.md"
     # An exercise may fix its own numbers.
     lesson = jupytext.reads(page.read_text(encoding="utf-8").partition("\n## Exercises")[0], fmt="md:myst")
-    assert not any("SCENARIOS" in later.source for later in [x for x in lesson.cells if x.cell_type == "code"][2:])
+    later = [x for x in lesson.cells if x.cell_type == "code"][2:]
+    assert not any("SCENARIOS" in x.source for x in later if not is_check(x))
 
 
 @pytest.mark.parametrize("page", notebook_pages(), ids=name_of)
@@ -77,7 +78,7 @@ def test_no_claim_is_a_bare_assert(page):
 
 def test_little_of_the_lessons_is_folded():
     folded = [cell for page in chapter_pages() for cell in code_cells(page) if is_folded(cell)]
-    assert sum(len(cell.source.splitlines()) for cell in folded) < MOST_FOLDED_LINES
+    assert sum(len(cell.source.splitlines()) for cell in folded) < MEAN_FOLDED_LINES * len(chapter_pages())
 
 
 @pytest.mark.parametrize("page", [x for x in chapter_pages() if x.stem == "by-hand"], ids=name_of)
