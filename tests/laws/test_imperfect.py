@@ -27,18 +27,15 @@ def scattered(game):
     return weights / weights.sum()
 
 
-def equilibria(game):
-    """A game can have many, and a law must hold in each. The search need not succeed from every start."""
-    found = [game.nash()]
+def in_each(game, law):
+    """A game can have many equilibria, and a law must hold in each that a search finds."""
+    verdicts = [law(game.nash())]
+    if verdicts[0] is None:
+        return None
     for start in (np.eye(1, game.steps + 1)[0], scattered(game)):
         with suppress(NotCertified):
-            found.append(game.nash(start=start))
-    return found
-
-
-def in_each(game, law):
-    verdicts = [verdict for nash in equilibria(game) if (verdict := law(nash)) is not None]
-    return all(verdicts) if verdicts else None
+            verdicts.append(law(game.nash(start=start)))
+    return all(verdict is None or verdict for verdict in verdicts)
 
 
 def test_the_bellman_equation_gives_the_least_cost(in_general):
