@@ -3,7 +3,7 @@
 const NOTEBOOK_BUTTON = ".btn-download-notebook-button";
 const SMALLEST_FORMULA = 0.7;
 
-function startFilters(form) {
+function startFilters(form, kept) {
   const rows = [...document.querySelectorAll("table.ledger tr[data-paper]")];
   const menus = [...form.querySelectorAll("select")];
   const folds = [...document.querySelectorAll("details.entries")];
@@ -20,14 +20,18 @@ function startFilters(form) {
   form.hidden = false;
 
   // Back must find the list as it was left. A browser keeps neither the folds nor, without them, the place.
+  // The place is a link and its height on the screen, which hold whatever size the formulas above are set to.
+  const links = [...document.querySelectorAll("article a")];
+  const height = (link) => link.getBoundingClientRect().top;
   const keep = () => {
-    const list = { chosen: menus.map((menu) => menu.value), open: folds.map((fold) => fold.open), place: scrollY };
+    const first = links.findIndex((link) => link.checkVisibility() && height(link) >= 0);
+    const place = first < 0 ? null : { first, height: height(links[first]) };
+    const list = { chosen: menus.map((menu) => menu.value), open: folds.map((fold) => fold.open), place };
     history.replaceState({ list }, "");
   };
   // A state that is set while the page unloads may be lost, so a click keeps it too.
   document.addEventListener("click", keep);
   window.addEventListener("pagehide", keep);
-  const kept = history.state?.list;
   menus.forEach((menu, k) => {
     menu.value = kept?.chosen[k] ?? new URLSearchParams(location.search).get(menu.name) ?? "";
     if (menu.selectedIndex < 0) menu.value = "";
@@ -35,7 +39,10 @@ function startFilters(form) {
   apply();
   if (!kept) return;
   folds.forEach((fold, k) => (fold.open = kept.open[k]));
-  typeset().then(() => scrollTo({ top: kept.place, behavior: "instant" }));
+  const link = links[kept.place?.first];
+  if (!link) return;
+  history.scrollRestoration = "manual";
+  typeset().then(() => scrollBy({ top: height(link) - kept.place.height, behavior: "instant" }));
 }
 
 async function typeset() {
@@ -129,10 +136,13 @@ window.addEventListener("beforeprint", () => {
   window.addEventListener("afterprint", () => (page.theme = theme), { once: true });
 });
 
+// Sphinx's highlighter clears the state once the page is parsed.
+const keptList = history.state?.list;
+
 watchScrolling();
 document.addEventListener("DOMContentLoaded", () => {
   document.querySelector(".bd-sidebar-secondary")?.addEventListener("click", closeContents);
-  document.querySelectorAll(".ledger-filters").forEach(startFilters);
+  document.querySelectorAll(".ledger-filters").forEach((form) => startFilters(form, keptList));
   document.querySelectorAll(NOTEBOOK_BUTTON).forEach(startDownload);
   document.querySelectorAll("a.enlarge").forEach((link) => link.addEventListener("click", enlarge));
 });
