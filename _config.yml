@@ -50,6 +50,8 @@ sphinx:
     napoleon_use_param: false
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
+    # Else the moments at which a kernel flushed would split what one cell prints.
+    nb_merge_streams: true
     # Tables come as Markdown for the book, where they take a label, and as HTML for JupyterLab.
     nb_mime_priority_overrides: [[html, text/markdown, 5]]
     nb_render_markdown_format: myst
