@@ -53,10 +53,19 @@ def glued_in(source: str) -> set[str] | None:
     return None if None in names else set(map(str, names))
 
 
+def is_plain(statement: ast.stmt) -> bool:
+    """Whether the build can copy a statement of a parameters cell."""
+    if isinstance(statement, ast.Assign):
+        return [type(target) for target in statement.targets] == [ast.Name]
+    return isinstance(statement, ast.Import | ast.ImportFrom)
+
+
 def faults_of_cell(cell: NotebookNode, in_exercises: bool) -> Iterator[str]:
     length = len(cell.source.splitlines())
     if length > LONGEST_CELL:
         yield f"has {length} lines, over {LONGEST_CELL}"
+    if "parameters" in tags_of(cell) and not all(map(is_plain, ast.parse(cell.source).body)):
+        yield "holds the parameters, and so may only import, and assign one name at a time"
     is_solution = in_exercises and "hide-cell" in tags_of(cell)
     if is_folded(cell) and not in_exercises and re.search(r"^(import|from) ", cell.source, re.MULTILINE):
         yield "is folded, but imports"

@@ -61,7 +61,6 @@ def test_the_first_visible_cell_holds_the_parameters(page):
     assert not names & read, "an override would not reach what is derived here"
 
     assert any("pages.show_parameters(" in later.source for later in cells[first + 1 : first + 4])
-    assert all(isinstance(x, ast.Assign | ast.Import | ast.ImportFrom) for x in tree.body), "the build copies it"
     assert names == set(re.findall(r"^(\w+) = ", cell.source, re.MULTILINE)), "one name a line"
     assert names >= set(RELEASED_NAMES.get(name_of(page), "").split())
     assert not any("pages.checks" in x.source for x in cells), "the ledger is checked in checks.md"
@@ -97,6 +96,7 @@ def test_every_released_lesson_is_still_a_lesson():
         ([("x = 1", "hide-input"), ("def f():\n    return x", "")], "takes x from a folded cell"),
         ([("x = 1", ""), ("x = 2", "hide-input"), ("print(x)", "")], "takes x from a folded cell"),
         ([("x = 1\n" * 61, "hide-input")], "61 lines"),
+        ([("a, b = 1, 2", "parameters")], "one name at a time"),
         ([("import math", "hide-input")], "is folded, but imports"),
         ([("pages.claim('It falls', True)", "hide-input")], "has a claim"),
         ([("x = pages.claim('It falls', True)", "remove-input"), ("print(x)", "hide-input")], "from a check"),

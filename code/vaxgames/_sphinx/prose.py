@@ -18,7 +18,7 @@ _DIRECTIVE = re.compile(
 )
 _NOWHERE = "nowhere:"
 _DEAD_LINK = re.compile(
-    rf'\[([^\[\]]+)\]\({_NOWHERE}\)|<a [^>]*href="{_NOWHERE}"[^>]*>(.*?)</a>', re.DOTALL
+    rf'\[([^\[\]]+)\]\({_NOWHERE}\)|<a [^>]*href="{_NOWHERE}[^>]*>(.*?)</a>', re.DOTALL
 )
 
 

@@ -33,6 +33,8 @@ _UNUSED = (
     # The bundle that the pages load holds these parts of MathJax already.
     *(f"mathjax/{part}.js" for part in ("core", "input/*", "ui/menu", "output/chtml")),
     *("mathjax/input/mml/*/*.js*", "mathjax/output/chtml/fonts/tex.js"),
+    # No formula is given in MathML, or asks for every package of TeX.
+    *("mathjax/input/mml/*.js", "mathjax/input/tex/extensions/all-packages.js"),
     *(
         "vendor/fontawesome/*/js/*",
         "vendor/fontawesome/*/webfonts/*.ttf",

@@ -200,6 +200,10 @@ def _thinned(places: Array, values: Array) -> Array:
 def _surface(artist: Artist) -> Array:
     """Matplotlib has no public way to a surface's points. Without one, it gives no rows."""
     faces = _unmasked(getattr(artist, "_faces", []))
+    # A face with fewer corners than the others is padded with whatever was in memory.
+    faces = np.where(
+        np.asarray(getattr(artist, "_invalid_vertices", False))[..., None], np.nan, faces
+    )
     points = np.unique(faces.reshape(-1, 3), axis=0)
     points = points[np.isfinite(points).all(axis=1)]
     return np.asarray(points[:: 1 + len(points) // MAP_SIDE**2])

@@ -18,7 +18,7 @@ FOR_PHONES_TOO, NARROW_KEY = "VAXGAMES_FOR_PHONES_TOO", "vaxgames_narrow"
 # Under this key it finds the numbers that the figure draws, as CSV.
 DATA_KEY = "vaxgames_data"
 # Without a colour map, all but a few of these go to smooth the edges of lines and letters.
-_COLOURS_OF_CURVES = 64
+_COLOURS_OF_CURVES = 32
 
 
 def pictures(figure: Figure) -> tuple[bytes, dict[str, Any]] | None:
