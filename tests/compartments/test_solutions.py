@@ -178,3 +178,24 @@ def test_where_care_is_partial_at_a_linear_cost_people_are_indifferent():
     torn = rows.care.between(0.05, 0.95)
     assert np.ptp(rows.time[torn]) > 5
     assert (0.6 * rows.I * (1 - values.S))[torn].to_numpy() == near(0.03, 3e-4)
+
+
+@pytest.mark.slow
+def test_a_cheap_vaccine_against_a_disease_that_returns_for_two_years():
+    """People stay indifferent through wave after wave, and hasty interior steps lose their way."""
+    game = Game(
+        horizon=715.383,
+        start={"S": 0.77495, "I": 0.0025133, "R": 0.2225, "V": 0},
+        choices={"dose": "S"},
+        moves=[
+            {"source": "S", "target": "I", "rate": "1.00522 * I", "cost": 1},
+            {"source": "I", "target": "R", "rate": 0.238337},
+            {"source": "S", "target": "V", "rate": "dose * 0.02645", "cost": 0.027077},
+            {"source": "R", "target": "S", "rate": 0.003217},
+        ],
+    )
+    nash = game.nash()
+    # Whoever is indifferent for long has the value of a dose.
+    undecided = nash.trajectory().dose.between(0.05, 0.95)
+    assert undecided.sum() > 100
+    assert nash.values().S[undecided].median() == pytest.approx(0.027077, abs=1e-4)

@@ -1,5 +1,6 @@
 """Each page as an executed notebook: in `notebooks/`, and behind the page's download button."""
 
+import json
 import shutil
 from pathlib import Path
 from typing import Any
@@ -79,7 +80,8 @@ def _write(app: Sphinx, error: Exception | None) -> None:
         path = folder / f"{page.removeprefix('book/')}.ipynb"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(f"{nbformat.writes(for_jupyter(app, page))}\n".encode())
-        alone = nbformat.writes(for_jupyter(app, page, alone=True))
+        # Jupyter's own indentation would add a third of a megabyte to the site.
+        alone = json.dumps(for_jupyter(app, page, alone=True), ensure_ascii=False)
         downloads.offer(app, page, download_name(page), f"{alone}\n")
     nbformat.write(_contents(app), folder / "contents.ipynb")
 

@@ -6,8 +6,13 @@ SIAM) never decides that. It solves, for a barrier mu that falls towards 0::
 
     gain(x) + low - high = 0,    low x = mu,    high (1 - x) = mu
 
-It needs a start near a solution, which the proximal steps provide.
+`polish` starts near a solution, which the proximal steps provide, and lowers mu quickly. Where that
+loses its way, `follow_path` starts again from a high barrier, and keeps close to the solutions.
 """
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +20,17 @@ from vaxgames._core.proximal import Problem
 from vaxgames.compartments._expressions import Array
 
 _ITERATIONS, _PATIENCE = 100, 8
-# A step goes at most this share of the way to a bound. After a long one, mu shrinks.
-_TO_THE_BOUND, _LONG, _SHORT, _SHRINKAGE = 0.95, 0.5, 0.1, 0.2
+# A step goes at most this share of the way to a bound.
+_TO_THE_BOUND, _LONG, _SHORT = 0.95, 0.5, 0.1
 _FIRST_BARRIER, _LEAST_MARGIN, _MOST_MARGIN = 1e-3, 1e-14, 0.1
+
+
+class _Haste(NamedTuple):
+    """Mu falls by `shrinkage` after a step of this `length`, if the regret is `near` it."""
+
+    shrinkage: float
+    length: float
+    near: float
 
 
 def polish(problem: Problem, start: Array, tolerance: float, enough: float) -> Array:
@@ -25,17 +38,45 @@ def polish(problem: Problem, start: Array, tolerance: float, enough: float) -> A
 
     It also ends if it stalls, and sooner at a regret that is small `enough`.
     """
-    assert problem.direction
     gain = problem.gain(start)
     best, least = start, problem.regret(start, gain)
     mu = min(least, _FIRST_BARRIER)
     margin = (mu / abs(gain)).clip(_LEAST_MARGIN, _MOST_MARGIN)
-    x = start.clip(margin, 1 - margin)
-    gain = problem.gain(x)
-    mu = max(mu, min(problem.regret(x, gain), _FIRST_BARRIER) / 10)
-    low, high, damping = mu / x, mu / (1 - x), 0.0
+    inside = start.clip(margin, 1 - margin)
+    mu = max(mu, min(problem.regret(inside, problem.gain(inside)), _FIRST_BARRIER) / 10)
     so_far = []
-    for _ in range(_ITERATIONS):
+    for x, regret in islice(_iterates(problem, inside, mu, _Haste(0.2, _LONG, 10)), _ITERATIONS):
+        if regret < least:
+            best, least = x, regret
+        so_far.append(least)
+        patience = _PATIENCE if least <= enough else 4 * _PATIENCE
+        stalled = len(so_far) > patience and 2 * least > so_far[-patience]
+        if stalled or not regret > tolerance:
+            break
+    return best
+
+
+def follow_path(problem: Problem, start: Array, tolerance: float, choices: int) -> Array:
+    """As `polish`, but slowly. On the path itself, each of the `choices` adds mu to the regret."""
+    best, least = start, np.inf
+    inside = start.clip(_FIRST_BARRIER, 1 - _FIRST_BARRIER)
+    slowly = _Haste(shrinkage=0.5, length=0.9, near=3 * choices)
+    for x, regret in islice(_iterates(problem, inside, _FIRST_BARRIER, slowly), _ITERATIONS):
+        if regret < least:
+            best, least = x, regret
+        if not regret > tolerance:
+            break
+    return best
+
+
+def _iterates(
+    problem: Problem, x: Array, mu: float, haste: _Haste
+) -> Iterator[tuple[Array, float]]:
+    """The end of each Newton step, with its regret."""
+    assert problem.direction
+    gain = problem.gain(x)
+    low, high, damping = mu / x, mu / (1 - x), 0.0
+    while True:
         pace = 1 / (low / x + high / (1 - x) + damping)
         pull = gain + mu / x - mu / (1 - x)
         step = problem.direction(x, pace, np.ones_like(x), -pace * pull)
@@ -47,21 +88,15 @@ def polish(problem: Problem, start: Array, tolerance: float, enough: float) -> A
         low, high = low + dual_length * low_step, high + dual_length * high_step
         gain = problem.gain(x)
         regret = problem.regret(x, gain)
-        if regret < least:
-            best, least = x, regret
-        so_far.append(least)
-        patience = _PATIENCE if least <= enough else 4 * _PATIENCE
-        stalled = len(so_far) > patience and 2 * least > so_far[-patience]
-        if stalled or not regret > tolerance:
-            break
+        yield x, regret
         shorter = min(length, dual_length)
         if shorter < _SHORT:
             # This is a proximal term, which keeps the next step from a turning point of the path.
             mu, damping = min(2 * mu, regret), max(4 * damping, regret)
         elif shorter > _LONG:
-            damping *= _SHRINKAGE
-            mu *= _SHRINKAGE if regret < 10 * mu else 1
-    return best
+            damping *= haste.shrinkage
+            if shorter > haste.length and regret < haste.near * mu:
+                mu *= haste.shrinkage
 
 
 def _longest(*relative_changes: Array) -> float:

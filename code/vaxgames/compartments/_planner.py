@@ -79,7 +79,7 @@ class Planner:
         search = Search(
             solver, system, solver.run(run.times, run.efforts, run.shares, self.costates)
         )
-        end, _ = search.towards(*_POLISH)
+        end, _ = search.towards(*_POLISH, thorough=False)
         return solver.run(end.times, end.efforts, end.shares) if self._cost(end) < cost else run
 
     def residual(self, run: Run) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 from vaxgames._core import proximal
 from vaxgames.compartments._equations import LEAST_STAKES, Backward, Equations, Rates, effort_of
 from vaxgames.compartments._expressions import Array, Expression, Program, symbol
-from vaxgames.compartments._interior import polish
+from vaxgames.compartments._interior import follow_path, polish
 from vaxgames.compartments._runs import BACKWARD, FORWARD, LOCAL, Run, Solver, Stuck
 
 # The regrets at which the proximal steps hand over, each if the last polish has failed.
@@ -63,9 +63,15 @@ class Search:
         }
 
     def towards(
-        self, aim: float, tau: float, runs: int, handovers: tuple[float, ...] = HANDOVERS
+        self,
+        aim: float,
+        tau: float,
+        runs: int,
+        handovers: tuple[float, ...] = HANDOVERS,
+        *,
+        thorough: bool = True,
     ) -> tuple[Run, float]:
-        """The best run that is found, and its regret."""
+        """The best run that is found, and its regret. A `thorough` search ends on the slow path."""
         x, ones = self.last.efforts.ravel(), np.ones(self.last.efforts.size)
         whole = proximal.Problem(self.gain, self.regret, ones, ones, self.direction)
 
@@ -86,6 +92,10 @@ class Search:
                 best, least = end, regret_at(end)
             if least <= SLACK * aim:
                 break
+        if thorough and least > SLACK * aim:
+            end = follow_path(whole, best, aim, choices=self.shape[0])
+            if regret_at(end) < least:
+                best, least = end, regret_at(end)
         # A choice that has no effect, such as a dose before any has arrived, is reported as 0.
         stakes = self.solver.evaluate(self.system.stakes, self.run_at(best).crowd | self.extras)
         idle = (stakes.ravel() == 0) & (self.gain(best) == 0)
