@@ -118,7 +118,7 @@ async function watchScrolling() {
   await typeset();
   // A box also changes size when the solution that holds it is unfolded.
   const observer = new ResizeObserver((boxes) => requestAnimationFrame(() => boxes.forEach(({ target }) => markScrolling(target))));
-  for (const box of document.querySelectorAll("article :is(.pst-scrollable-table-container, table, .math, .math > *, .output)")) {
+  for (const box of document.querySelectorAll("article :is(.pst-scrollable-table-container, table, .math, .math > *, .equation, .output)")) {
     markScrolling(box);
     observer.observe(box);
   }

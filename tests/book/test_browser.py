@@ -28,7 +28,7 @@ PROSE = """() => {
 }"""
 SCROLLING = """() => [...document.querySelectorAll("article *")]
     .filter(box => box.scrollWidth > box.clientWidth + 1 && /auto|scroll/.test(getComputedStyle(box).overflowX))
-    .filter(box => !box.closest("table, .math") && !box.querySelector("table, .math"))
+    .filter(box => !box.closest("table, .math, .equation.scrolls") && !box.querySelector("table, .math"))
     .map(box => box.outerHTML.slice(0, 200))"""
 # Displayed equations that run off the screen, with no sign that they scroll.
 UNMARKED = """async () => {

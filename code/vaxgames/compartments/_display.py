@@ -25,9 +25,8 @@ def html(model: Model, parameters: Mapping[str, float]) -> str:
     from latex2mathml.converter import convert
 
     def block(title: str, lines: list[str]) -> str:
-        rows = "".join(
-            f'<div style="margin:0.4em 1em;overflow-x:auto">{convert(line)}</div>' for line in lines
-        )
+        opening = '<div class="equation" style="margin:0.4em 1em;overflow-x:auto">'
+        rows = "".join(f"{opening}{convert(line)}</div>" for line in lines)
         return f"<p>{title}</p>{rows}" if lines else ""
 
     return "".join(
