@@ -27,6 +27,12 @@ def coverage(outcome):
     return column(outcome.groups.values(), "vaccinated")
 
 
+def is_quiet(game, outcome, first, last):
+    """Whether so few are ill between two days that the certificate cannot tell their doses apart."""
+    most_ill = outcome.trajectory(np.linspace(first, last, 20)).infected.max()
+    return game.r0 * game.gamma * most_ill * abs(last - first) < 1e-4
+
+
 def test_in_a_plain_game_each_group_queues_from_the_start_until_a_dose_just_pays(in_general):
     def law(game):
         nash, held = game.nash(), []
@@ -41,7 +47,8 @@ def test_in_a_plain_game_each_group_queues_from_the_start_until_a_dose_just_pays
             if at_stop > 0.02:
                 gain = (1 - failure) * (1 - at_end / at_stop) - price / group.infection_cost
                 held.append(abs(gain) < 0.005 if fate.stop else gain < 0.005)
-                held.append(fate.vaccinated == pytest.approx(group.capacity * fate.stop, abs=SLACK))
+                at_capacity = fate.vaccinated == pytest.approx(group.capacity * fate.stop, abs=SLACK)
+                held.append(at_capacity or is_quiet(game, nash, fate.vaccinated / group.capacity, fate.stop))
         return all(held) if held else None
 
     in_general(plain_with_own_values, law)
