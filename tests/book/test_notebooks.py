@@ -74,7 +74,6 @@ def test_an_exercise_has_room_for_an_answer_and_nothing_runs_after_it(path):
 def assert_links_resolve(path):
     for address in re.findall(ADDRESS, prose(read(path))):
         file, _, fragment = unquote(address).partition("#")
-        file = file.partition("?")[0]
         headings = re.findall(r"^#+ (.*)", prose(read(path.parent / file if file else path)), re.MULTILINE)
         assert not fragment or fragment in [heading.replace(" ", "-") for heading in headings], address
 

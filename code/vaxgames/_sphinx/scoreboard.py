@@ -56,7 +56,9 @@ def _how_much(gravest_first: list[Line]) -> str:
 
 def entries_on(label: Label, link: Link) -> str:
     """The address of the scoreboard's list, filtered for one figure or table."""
-    return f"{link('book/scoreboard', '')}?figure={label}#every-entry"
+    # A notebook has no filter. Its link names the heading as it is written, and so stays as it is.
+    address = link("book/scoreboard", "every-entry")
+    return address.replace("#every-entry", f"?figure={label}#every-entry")
 
 
 def freshness(reused: int, skipped: int) -> str:
